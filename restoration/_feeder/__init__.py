@@ -1,0 +1,1 @@
+"""OpenDSS in, an immutable Feeder out."""

@@ -1,0 +1,43 @@
+"""A feeder as the planner sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from restoration._feeder.parts import Branch, Load, Terminal
+from restoration._feeder.tree import Tree, grow_tree
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Feeder:
+    """A distribution feeder, read once by `load_feeder` and never changed.
+
+    Attributes:
+        name: The circuit's name.
+        path: Its master file.
+        warnings: What was wrong with the model, and how it was read all the same.
+    """
+
+    name: str
+    path: Path
+    warnings: tuple[str, ...]
+    _buses: tuple[str, ...]
+    _branches: tuple[Branch, ...]
+    _loads: tuple[Load, ...]
+    _sources: tuple[Terminal, ...]
+    # Only the buses that the model locates, in its own coordinates.
+    _xy: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return grow_tree(self._branches, [source.bus for source in self._sources])
+
+    @cached_property
+    def _branch_named(self) -> dict[str, Branch]:
+        return {branch.name: branch for branch in self._branches}
+
+    def __repr__(self) -> str:
+        return f"Feeder({self.name!r}, buses={len(self._buses)}, loads={len(self._loads)})"

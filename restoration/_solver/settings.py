@@ -1,0 +1,35 @@
+"""What every method is given, and what it gives back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from restoration._progress import Progress, silent
+from restoration._solver.problem import Routes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The limits of one run.
+
+    Attributes:
+        time_limit_s: Seconds of wall time, less compilation. May be infinite.
+        effort: A limit counted in work and not in time, so that it gives the same answer on any
+            machine. One unit is about a second of one core.
+        threads: How many cores to use. The answer does not depend on it.
+    """
+
+    time_limit_s: float = 60.0
+    effort: float = float("inf")
+    seed: int = 0
+    memory_mb: float = 4096.0
+    threads: int = 2
+    progress: Progress = silent
+
+
+class Outcome(NamedTuple):
+    """A method's best routes, a true lower bound, and whether it proved the routes optimal."""
+
+    routes: Routes
+    lower_bound: float
+    proven: bool
+    interrupted: bool = False

@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+def _folder_from(variable):
+    folder = os.environ.get(variable)
+    if not folder or not Path(folder).is_dir():
+        pytest.skip(f"{variable} does not name a folder; see docs/development.md")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Third-party feeders/ and roads/."""
+    return _folder_from("RESTORATION_DATA")
+
+
+@pytest.fixture(scope="session")
+def instances():
+    """Benchmark instances, with reference.csv."""
+    return _folder_from("RESTORATION_INSTANCES")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("RESTORATION_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"No test may be skipped here: {report.longrepr}"
+    return report
