@@ -1,0 +1,1 @@
+"""Where a feeder lies, and how long crews take between its sites."""
