@@ -1,0 +1,133 @@
+"""What a dispatcher would do: hand the next job to whichever crew is free, by a simple rule."""
+
+import heapq
+from collections.abc import Callable
+
+import numpy as np
+
+from restoration._solver.problem import Floats, Ints, Problem, Routes, eligible, top_down
+
+Rule = Callable[[Ints, Floats], np.intp]
+"""Given the faults that a crew may take and its drive to each, the position of the one to take."""
+
+
+def nearest_first(problem: Problem) -> Routes:
+    """Go to the nearest fault left. For one crew this is the paper's GiD."""
+    return _hand_out(problem, lambda faults, drive: drive.argmin())
+
+
+def weight_per_distance(problem: Problem) -> Routes:
+    """Go where the drive is least for the weight behind the fault: the paper's GiPD.
+
+    Faults with no weight behind them come last, nearest first.
+    """
+    behind = _weight_behind(problem)
+
+    def choose(faults: Ints, drive: Floats) -> np.intp:
+        weight = behind[faults]
+        ratio = np.divide(drive, weight, out=np.full(len(faults), np.inf), where=weight > 0)
+        return (ratio if weight.any() else drive).argmin()
+
+    return _hand_out(problem, choose)
+
+
+def most_customers_first(problem: Problem) -> Routes:
+    """Go to the fault with the most weight behind it, and to the nearest of equals.
+
+    This works from the source outwards, as a fault has all the weight of those below it. Faults
+    in series with the same weight behind them are all needed for it, so they count as equals.
+    """
+    behind = _weight_behind(problem)
+
+    def choose(faults: Ints, drive: Floats) -> np.intp:
+        weight = behind[faults]
+        return np.where(weight == weight.max(), drive, np.inf).argmin()
+
+    return _hand_out(problem, choose)
+
+
+def list_schedule(problem: Problem) -> Routes:
+    """Hand out Horn's order, the best for one crew if each drive were the shortest possible."""
+    order = horn_order(problem.parent, problem.weight, problem.repair + shortest_drive(problem))
+    rank = np.argsort(order)
+    return _hand_out(problem, lambda faults, drive: rank[faults].argmin())
+
+
+def shortest_drive(problem: Problem) -> Floats:
+    """For each fault, the shortest drive to it from a depot or another fault."""
+    depots = problem.num_depots
+    drive: Floats = problem.travel[:depots, depots:].min(axis=0)
+    for fault, row in enumerate(problem.travel[depots:, depots:]):
+        own = drive[fault]
+        np.minimum(drive, row, out=drive)
+        drive[fault] = own
+    return drive
+
+
+def horn_order(parent: Ints, weight: Floats, duration: Floats) -> list[int]:
+    """The order of least weighted finish time on one machine, with parents before children.
+
+    Horn's rule (1972): the group with the most weight for its time follows its parent's group
+    directly, so the two merge. A root's group follows all that is already placed.
+    """
+    count = len(parent)
+    weights, times = [*weight.tolist(), 0.0], [*duration.tolist(), 0.0]
+    above = [count if fault < 0 else fault for fault in parent.tolist()]
+    head, last, following = list(range(count + 1)), list(range(count + 1)), [-1] * (count + 1)
+
+    def entry(group: int) -> tuple[float, int, int]:
+        ratio = weights[group] / times[group] if times[group] > 0 else np.inf
+        return -ratio, group, last[group]
+
+    heap = [entry(fault) for fault in range(count)]
+    heapq.heapify(heap)
+    while heap:
+        _, group, last_when_queued = heapq.heappop(heap)
+        if last_when_queued != last[group]:
+            continue
+        target = above[group]
+        while head[target] != target:
+            head[target] = head[head[target]]
+            target = head[target]
+        head[group] = target
+        following[last[target]], last[target] = group, last[group]
+        weights[target] += weights[group]
+        times[target] += times[group]
+        if target != count:
+            heapq.heappush(heap, entry(target))
+    order = [count]
+    for _ in range(count):
+        order.append(following[order[-1]])
+    return order[1:]
+
+
+def _weight_behind(problem: Problem) -> Floats:
+    behind = problem.weight.copy()
+    for fault in reversed(top_down(problem.parent)):
+        if problem.parent[fault] >= 0:
+            behind[problem.parent[fault]] += behind[fault]
+    return behind
+
+
+def _hand_out(problem: Problem, choose: Rule) -> Routes:
+    """Let the crew that is free first take its begun repair, or else the one the rule chooses."""
+    crews, depots, allowed = problem.crews, problem.num_depots, eligible(problem)
+    waiting = np.ones(problem.num_faults, dtype=np.bool_)
+    routes: list[list[int]] = [[] for _ in crews]
+    free = [(crew.available, number, crew.start, 0.0) for number, crew in enumerate(crews)]
+    heapq.heapify(free)
+    while free:
+        _, number, place, worked = heapq.heappop(free)
+        drive = problem.travel[place, depots:]
+        fault = None if routes[number] else crews[number].first
+        if fault is None:
+            faults = (waiting & allowed[number]).nonzero()[0]
+            if len(faults) == 0:
+                continue
+            fault = faults[choose(faults, drive[faults])]
+        fault = int(fault)
+        waiting[fault] = False
+        routes[number].append(fault)
+        worked = worked + drive.item(fault) + problem.repair.item(fault)
+        heapq.heappush(free, (crews[number].clock(worked), number, depots + fault, worked))
+    return tuple(tuple(route) for route in routes)
