@@ -1,0 +1,71 @@
+"""What a replay saw, as plain data. All names are in lower case."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Reading(NamedTuple):
+    """A bus and its voltage in per unit, or an element and its loading in percent."""
+
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Violations:
+    """How many buses or elements are past one limit, and the worst few, worst first."""
+
+    count: int = 0
+    worst: tuple[Reading, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """The feeder at one moment.
+
+    Attributes:
+        minute: Minutes from the start.
+        repaired: The elements whose repairs finish at this minute.
+        kw_served: The nominal kW of the energized loads.
+        converged: Whether the power flow that judges limits converged; None if none was asked for.
+            Unless it is True, the fields after it are empty.
+        min_voltage_pu: The lowest voltage of a live phase; None if nothing is lit.
+        max_loading_pct: The highest current, as a share of its element's normal rating.
+        undervoltage: Buses below 0.95 pu. After the storm, this and the next two hold only what
+            the intact feeder does not have.
+        overvoltage: Buses above 1.05 pu.
+        overloads: Elements above their normal rating.
+    """
+
+    minute: float
+    repaired: tuple[str, ...]
+    kw_served: float
+    loads_energized: int
+    converged: bool | None = None
+    min_voltage_pu: float | None = None
+    min_voltage_bus: str | None = None
+    max_voltage_pu: float | None = None
+    max_voltage_bus: str | None = None
+    max_loading_pct: float | None = None
+    max_loading_element: str | None = None
+    undervoltage: Violations = Violations()
+    overvoltage: Violations = Violations()
+    overloads: Violations = Violations()
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A whole replay.
+
+    Attributes:
+        restored_min: When each enabled load came back: 0 if it kept its power, infinity if it
+            never came back, None if the intact model does not supply it.
+        intact: The feeder before the storm, with its own violations.
+        steps: The state just after the storm, at minute 0, then one for each distinct finite
+            finish time. Repairs that finish at 0 make a second step at minute 0.
+    """
+
+    restored_min: dict[str, float | None]
+    intact: Step
+    steps: tuple[Step, ...]
+    warnings: tuple[str, ...] = ()
