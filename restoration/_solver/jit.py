@@ -15,18 +15,41 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    users_folder = numba.config.CACHE_DIR
-    root = Path(users_folder) if users_folder else cache_folder("kernels")
-    numba.config.CACHE_DIR = str(root / _digest(Path(function.__code__.co_filename).parent))
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    return _cached(function)
 
 
 def subroutine(function: F) -> F:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    return cast(F, numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function))
+    return _compiled(function)
+
+
+def lean_kernel(function: F) -> F:
+    """A `kernel` that makes no array and returns none.
+
+    It is spared numba's reference counts, which cost an atomic operation for each array of a
+    named tuple at each call, and make threads that share the arrays wait for one another.
+    """
+    return _cached(function, _nrt=False)
+
+
+def lean_subroutine(function: F) -> F:
+    """A `subroutine` of a `lean_kernel`, inlined into it."""
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def _compiled(function: F, **options: bool) -> F:
+    compiler = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    return cast(F, compiler(function))
+
+
+def _cached(function: F, **options: bool) -> F:
+    users_folder = numba.config.CACHE_DIR
+    root = Path(users_folder) if users_folder else cache_folder("kernels")
+    numba.config.CACHE_DIR = str(root / _digest(Path(function.__code__.co_filename).parent))
+    try:
+        return _compiled(function, cache=True, **options)
+    finally:
+        numba.config.CACHE_DIR = users_folder
 
 
 @cache

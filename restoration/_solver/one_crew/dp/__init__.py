@@ -1,0 +1,1 @@
+"""Kernels of the dynamic program: its steps, its bounds and its dominance rules."""

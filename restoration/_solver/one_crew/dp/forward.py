@@ -1,0 +1,192 @@
+"""One step of the forward dynamic program."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.one_crew.dp.dominance import (
+    Geometry,
+    Trace,
+    empty_trace,
+    find_savings,
+    follow,
+    skips_a_fault,
+)
+from restoration._solver.one_crew.dp.horn import Blocks, empty_blocks, schedule
+from restoration._solver.one_crew.dp.keys import KeyTable, key_bounds
+from restoration._solver.one_crew.dp.states import Layer, Steps, record
+from restoration._solver.one_crew.dp.survey import (
+    Survey,
+    empty_survey,
+    find_durations,
+    lit_by,
+    take_survey,
+)
+from restoration._solver.one_crew.model import Model
+from restoration._solver.problem import Floats, Ints
+
+
+class Pruning(NamedTuple):
+    """What one step prunes with.
+
+    Attributes:
+        cutoff: A path whose bound is above this cannot beat the best plan.
+        margin: A difference of costs that rounding cannot explain.
+        shortest_arc: With `arc_bound`, the paper's bound on what a path of the next layer leaves.
+        tree: Whether to use the tree-scheduling bound.
+        dominance: Whether to use the dominance rules, which need `tree` and a geometry.
+    """
+
+    cutoff: float
+    margin: float
+    shortest_arc: float
+    arc_bound: float
+    tree: bool
+    dominance: bool
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory. The last four are indexed by the next fault.
+
+    Attributes:
+        rest: A bound on the cost after that fault.
+        cost: The cheapest way to it, which extends the path `origin`.
+        rival: A cost above which another path with the same set is better.
+    """
+
+    survey: Survey
+    blocks: Blocks
+    trace: Trace
+    rest: Floats
+    cost: Floats
+    rival: Floats
+    origin: Ints
+
+
+def empty_scratch(n: int) -> Scratch:
+    """Room for one thread."""
+    real, origin = np.zeros((3, n)), np.zeros(n, np.int64)
+    return Scratch(
+        empty_survey(n), empty_blocks(n), empty_trace(n), real[0], real[1], real[2], origin
+    )
+
+
+@lean_subroutine
+def _bound_the_rest(
+    model: Model, keys: KeyTable, pruning: Pruning, count: int, dark: float, scratch: Scratch
+) -> None:
+    """For each next fault, the best of the bounds on what follows it."""
+    survey, blocks = scratch.survey, scratch.blocks
+    key_bounds(model, keys, survey, count, scratch.rest)
+    value = 0.0
+    if pruning.tree:
+        find_durations(model, survey, count)
+        value = schedule(survey, count, blocks)
+    for index in range(count):
+        fault = survey.left[index]
+        rest = (dark - lit_by(survey, fault)) * pruning.shortest_arc + pruning.arc_bound
+        if pruning.tree:
+            regret = blocks.regret[blocks.block[fault]]
+            rest = max(rest, value + survey.duration[fault] * (regret - dark))
+        scratch.rest[fault] = max(scratch.rest[fault], rest)
+        scratch.cost[fault] = scratch.rival[fault] = np.inf
+
+
+@lean_subroutine
+def _offer_path(
+    model: Model, place: int, path: int, cost: float, count: int, dark: float, scratch: Scratch
+) -> None:
+    """Keep a path as the origin of each step that it makes cheapest."""
+    for index in range(count):
+        fault = scratch.survey.left[index]
+        extended = cost + dark * model.arcs[place, fault]
+        if extended < scratch.cost[fault]:
+            scratch.cost[fault], scratch.origin[fault] = extended, path
+
+
+@lean_subroutine
+def _note_rivals(
+    geometry: Geometry, place: int, cost: float, count: int, dark: float, scratch: Scratch
+) -> None:
+    """A path that took the next fault on the way covers the same set, and ends at `place`.
+    Wherever the plan goes next, that costs at most the dark weight × the handicap more."""
+    for index in range(count):
+        fault = scratch.survey.left[index]
+        handicap = (dark - lit_by(scratch.survey, fault)) * geometry.handicap[place, fault]
+        rival = cost + scratch.trace.insertion[fault] + handicap
+        scratch.rival[fault] = min(scratch.rival[fault], rival)
+
+
+@lean_subroutine
+def _is_live(path: int, count: int, pruning: Pruning, scratch: Scratch) -> bool:
+    """Whether some step from this path has survived so far."""
+    for index in range(count):
+        fault = scratch.survey.left[index]
+        if scratch.origin[fault] == path and _survives(fault, pruning, scratch):
+            return True
+    return False
+
+
+@lean_subroutine
+def _survives(fault: int, pruning: Pruning, scratch: Scratch) -> bool:
+    cost = scratch.cost[fault]
+    within_bound = cost + scratch.rest[fault] <= pruning.cutoff
+    return bool(within_bound and cost <= scratch.rival[fault] + pruning.margin)
+
+
+@lean_kernel
+def step_forward(
+    model: Model,
+    geometry: Geometry,
+    keys: KeyTable,
+    pruning: Pruning,
+    layer: Layer,
+    begin: int,
+    end: int,
+    scratch: Scratch,
+    steps: Steps,
+) -> int:
+    """Extend the outgoing paths of a range of sets, and count the steps that survive.
+
+    A set and a last fault have only one set before them, so no step is written twice.
+    """
+    survey, trace = scratch.survey, scratch.trace
+    depth, written = layer.paths.shape[1], 0
+    for group in range(begin, end):
+        count, dark = take_survey(model, layer.sets[group], survey)
+        _bound_the_rest(model, keys, pruning, count, dark, scratch)
+        paths = range(layer.starts[group], layer.starts[group + 1])
+        for path in paths:
+            place = layer.paths[path, depth - 1] if depth else count
+            _offer_path(model, place, path, layer.cost[path], count, dark, scratch)
+        has_savings = False
+        for path in paths:
+            if not (pruning.dominance and depth and _is_live(path, count, pruning, scratch)):
+                continue
+            if not has_savings:
+                find_savings(geometry, survey, count, dark, scratch.blocks, trace)
+                has_savings = True
+            faults = layer.paths[path]
+            follow(model, faults, survey, dark, trace)
+            if skips_a_fault(model, geometry, faults, survey, pruning.margin, trace):
+                _drop(path, count, scratch)
+            else:
+                _note_rivals(geometry, faults[-1], layer.cost[path], count, dark, scratch)
+        for index in range(count):
+            fault = survey.left[index]
+            if _survives(fault, pruning, scratch):
+                cost, origin = scratch.cost[fault], scratch.origin[fault]
+                bound = cost + scratch.rest[fault]
+                record(steps, written, layer.sets[group], origin, fault, cost, bound)
+                written += 1
+    return written
+
+
+@lean_subroutine
+def _drop(path: int, count: int, scratch: Scratch) -> None:
+    """Drop the steps from a dominated path. Other ways to the same states are no cheaper."""
+    for index in range(count):
+        fault = scratch.survey.left[index]
+        if scratch.origin[fault] == path:
+            scratch.rival[fault] = -np.inf

@@ -1,0 +1,130 @@
+"""The tree-scheduling bound.
+
+If the arc into each fault takes a fixed duration, nothing is gained by repairing a fault before
+its ancestors, and what remains is to schedule one machine under an out-tree. Horn's rule (1972)
+does that exactly. Durations that are too short only lower each plan's cost, so its value is a
+bound, with no need for the triangle inequality.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.one_crew.dp.survey import (
+    Survey,
+    find_durations,
+    shorten_durations,
+    take_survey,
+)
+from restoration._solver.one_crew.model import Model
+from restoration._solver.problem import Floats, Ints
+
+END = -1
+
+
+class Blocks(NamedTuple):
+    """Runs of faults that Horn's schedule does together, each named for its topmost fault.
+
+    Attributes:
+        first: The head of a list of the blocks below a fault, by falling `ratio`.
+        following: The next block in such a list.
+        block: The block of a fault.
+        ratio: A block's weight / time.
+        regret: What it costs at least to do one unit of a block's time before all other blocks.
+    """
+
+    first: Ints
+    following: Ints
+    block: Ints
+    weight: Floats
+    time: Floats
+    ratio: Floats
+    regret: Floats
+
+
+def empty_blocks(n: int) -> Blocks:
+    """Room for a schedule."""
+    whole, real = np.zeros((3, n + 1), np.int64), np.zeros((4, n + 1))
+    return Blocks(whole[0], whole[1], whole[2], real[0], real[1], real[2], real[3])
+
+
+@lean_subroutine
+def _merge(blocks: Blocks, one: int, other: int) -> int:
+    """Merge two lists of blocks, keeping the order within each. Returns the head."""
+    tail = anchor = len(blocks.following) - 1
+    while one != END and other != END:
+        if blocks.ratio[other] > blocks.ratio[one]:
+            one, other = other, one
+        blocks.following[tail] = one
+        tail, one = one, blocks.following[one]
+    blocks.following[tail] = other if one == END else one
+    return int(blocks.following[anchor])
+
+
+@lean_subroutine
+def _form_block(survey: Survey, fault: int, blocks: Blocks) -> float:
+    """Let a fault absorb the blocks below it that raise its ratio. Returns the cost this adds."""
+    weight, time = survey.load[fault], survey.duration[fault]
+    cost = weight * time
+    ratio = weight / time if time > 0 else np.inf
+    best = blocks.first[fault]
+    while best != END and blocks.ratio[best] > ratio:
+        cost += blocks.weight[best] * time
+        weight += blocks.weight[best]
+        time += blocks.time[best]
+        ratio = weight / time
+        blocks.block[best] = fault
+        best = blocks.following[best]
+    blocks.block[fault], blocks.following[fault] = fault, best
+    blocks.weight[fault], blocks.time[fault], blocks.ratio[fault] = weight, time, ratio
+    return float(cost)
+
+
+@lean_subroutine
+def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
+    """The least cost of the surveyed faults if each takes its duration.
+
+    It also finds the regrets. Spread each block's weight over its faults in proportion to their
+    durations: that moves weight only upwards, which never raises a cost. Any order then
+    costs at least each block's own optimum plus, for each pair of faults in different blocks,
+    the duration of the earlier times the weight of the later. Horn's order attains that sum, and
+    an order that begins with fault j exceeds it by at least duration × regret of j's block.
+    """
+    source = len(blocks.first) - 1
+    for fault in range(source + 1):
+        blocks.first[fault] = END
+    cost = 0.0
+    for index in range(count - 1, -1, -1):
+        fault = survey.left[index]
+        cost += _form_block(survey, fault, blocks)
+        above = survey.above[fault]
+        blocks.first[above] = _merge(blocks, fault, blocks.first[above])
+    for index in range(count):
+        fault = survey.left[index]
+        blocks.block[fault] = blocks.block[blocks.block[fault]]
+    block, clock, lit = blocks.first[source], 0.0, 0.0
+    while block != END:
+        cost += blocks.weight[block] * clock
+        blocks.regret[block] = lit - blocks.ratio[block] * clock if blocks.time[block] > 0 else 0.0
+        clock += blocks.time[block]
+        lit += blocks.weight[block]
+        block = blocks.following[block]
+    return cost
+
+
+@lean_kernel
+def schedule_all(model: Model, everything: Ints, survey: Survey, blocks: Blocks) -> float:
+    """A bound on the whole problem, the better of two: with the start as one more place to come
+    from, and with the first arc at its true length. `blocks` is left with the former."""
+    count, dark = take_survey(model, everything, survey)
+    find_durations(model, survey, count)
+    value = schedule(survey, count, blocks)
+    by_first_arc = np.inf
+    for fault in range(count):
+        duration = survey.duration[fault]
+        extra = dark * (model.arcs[count, fault] - duration)
+        extra += duration * blocks.regret[blocks.block[fault]]
+        by_first_arc = min(by_first_arc, value + extra)
+    shorten_durations(model, count, survey.duration)
+    return max(by_first_arc, schedule(survey, count, blocks))

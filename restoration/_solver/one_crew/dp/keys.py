@@ -1,0 +1,93 @@
+"""The key-fault bound: an exact backward table over a few of the faults.
+
+Strike all but the key faults from a plan, and drive between them by shortest paths. No key is
+repaired later than before, and no load waits for more repairs, so the cost does not rise. The
+best such plan for each set of keys is tabulated once. Shortest paths stand in for the triangle
+inequality.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.one_crew.dp.survey import Survey
+from restoration._solver.one_crew.model import Model
+from restoration._solver.problem import Floats, Ints
+
+Singles = NDArray[np.float32]
+
+# The table is in single precision. These cover its rounding over 30 keys, and its underflow.
+_SHRINK = 1 - 4e-6
+_UNDERFLOW = 1e-30
+
+
+class KeyTable(NamedTuple):
+    """Keys are numbered from 0, each after those above it, and a set of them is a bit mask.
+
+    Attributes:
+        faults: The fault of each key.
+        number: The key of each fault, or -1.
+        ancestors: The mask of the keys strictly above each key.
+        reach: The shortest time from each place to the end of each key's repair.
+        after: For a set of keys left and one of them, the least cost after repairing that one.
+    """
+
+    faults: Ints
+    number: Ints
+    ancestors: Ints
+    reach: Floats
+    after: Singles
+
+
+@lean_subroutine
+def _dark_weight(model: Model, table: KeyTable, mask: int) -> float:
+    """The weight at or below a set of keys."""
+    dark = 0.0
+    for key in range(len(table.faults)):
+        topmost = (mask >> key & 1) & (mask & table.ancestors[key] == 0)
+        dark += topmost * model.below[table.faults[key]]
+    return dark
+
+
+@lean_kernel
+def fill_table(model: Model, table: KeyTable, into: Singles, begin: int, end: int) -> None:
+    """Extend each set of a range by each key, once all its subsets have been extended.
+
+    Row k of `into` holds the times from each key to key k, and its last row is scratch.
+    """
+    count = len(table.faults)
+    best = into[count]
+    for mask in range(begin, end):
+        dark = np.float32(_dark_weight(model, table, mask))
+        for key in range(len(best)):
+            best[key] = np.inf if mask else 0.0
+        for first in range(count):
+            if mask >> first & 1:
+                rest, times = table.after[mask, first], into[first]
+                for key in range(len(best)):
+                    cost, known = dark * times[key] + rest, best[key]
+                    best[key] = cost if cost < known else known
+        for key in range(count):
+            if not mask >> key & 1:
+                table.after[mask | 1 << key, key] = best[key]
+
+
+@lean_subroutine
+def key_bounds(model: Model, table: KeyTable, survey: Survey, count: int, bound: Floats) -> None:
+    """For each fault left, bound the cost that follows its repair if it comes next."""
+    mask = 0
+    for index in range(count):
+        key = table.number[survey.left[index]]
+        if key >= 0:
+            mask |= 1 << key
+    dark = _dark_weight(model, table, mask)
+    for fault in range(len(bound)):
+        bound[fault] = np.inf if mask else 0.0
+    for key in range(len(table.faults)):
+        if mask >> key & 1:
+            rest, times = table.after[mask, key] * _SHRINK - _UNDERFLOW, table.reach[key]
+            for fault in range(len(times)):
+                cost, known = dark * times[fault] + rest, bound[fault]
+                bound[fault] = cost if cost < known else known

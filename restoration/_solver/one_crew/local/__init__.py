@@ -1,0 +1,1 @@
+"""Kernels that build, cost and improve whole plans."""

@@ -1,0 +1,35 @@
+"""First plans and the first bound: the greedy rules and Horn's order."""
+
+import numpy as np
+
+from restoration._solver.one_crew.dp.horn import END, empty_blocks, schedule_all
+from restoration._solver.one_crew.dp.states import bit_set
+from restoration._solver.one_crew.dp.survey import empty_survey
+from restoration._solver.one_crew.local.plans import complete_greedily
+from restoration._solver.one_crew.model import Model
+from restoration._solver.problem import Ints
+
+GREEDY_RULES = ("gid", "gipd")
+
+
+def greedy(model: Model, rule: str, path: Ints | None = None) -> Ints:
+    """Complete a path by the nearest fault (gid), or by the least time / subtree weight (gipd)."""
+    n = len(model.parent)
+    order, fixed = np.arange(n), 0
+    if path is not None:
+        order, fixed = np.concatenate([path, np.delete(order, path)]), len(path)
+    complete_greedily(model, order, fixed, model.below if rule == "gipd" else np.ones(n))
+    return order
+
+
+def horn(model: Model) -> tuple[Ints, float]:
+    """Horn's blocks in their order, each from the top down, and the tree-scheduling bound."""
+    n = len(model.parent)
+    blocks = empty_blocks(n)
+    bound = schedule_all(model, bit_set(np.ones(n, np.bool_)), empty_survey(n), blocks)
+    rank = np.zeros(n, np.int64)
+    block, position = blocks.first[n], 0
+    while block != END:
+        rank[block] = position
+        block, position = blocks.following[block], position + 1
+    return np.argsort(rank[blocks.block[:n]], kind="stable"), bound
