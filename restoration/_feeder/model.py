@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from restoration._feeder.parts import Branch, Load, Terminal
+from restoration._feeder.script import Script
 from restoration._feeder.tree import Tree, grow_tree
 
 
@@ -30,6 +31,8 @@ class Feeder:
     _sources: tuple[Terminal, ...]
     # Only the buses that the model locates, in its own coordinates.
     _xy: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    # What the engine was given, so that a replay needs none of the user's files.
+    _script: Script | None = None
 
     @cached_property
     def _tree(self) -> Tree:

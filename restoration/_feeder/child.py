@@ -1,0 +1,142 @@
+"""Run jobs on the engine in child processes, where a crash or a hang harms nobody."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from restoration._errors import InputError
+from restoration._feeder.worker import TRAIL, TRAIL_FILE
+from restoration._progress import Progress, silent
+
+TIME_LIMIT_VARIABLE = "RESTORATION_ENGINE_TIMEOUT"
+_DEFAULT_TIME_LIMIT_S = 60.0
+_START_LIMIT_S = 120.0
+_POLL_S = 0.1
+# Not multiprocessing, which would run the caller's script again, and fails in dask's workers.
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; from restoration._feeder.worker import serve; serve()"
+)
+
+
+class Job(NamedTuple):
+    """A module-level function, to be called with an Engine, a Progress and these arguments."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+def run_jobs(jobs: Sequence[Job], model: Path, progress: Progress) -> list[Any]:
+    """Run the jobs side by side, each on its own engine. The first one reports progress."""
+    time_limit_s = _time_limit_s()
+    with contextlib.ExitStack() as cleanup:
+        children = [_Child(job, model, time_limit_s, cleanup) for job in jobs]
+        return [children[0].result(progress), *(child.result(silent) for child in children[1:])]
+
+
+def _time_limit_s() -> float:
+    written = os.environ.get(TIME_LIMIT_VARIABLE) or _DEFAULT_TIME_LIMIT_S
+    with contextlib.suppress(ValueError):
+        if float(written) > 0:
+            return float(written)
+    raise InputError(f"{TIME_LIMIT_VARIABLE} is '{written}'. Set it to a number of seconds.")
+
+
+class _Child:
+    """One process in a scratch folder. Leaving `cleanup` kills it and removes the folder."""
+
+    def __init__(
+        self, job: Job, model: Path, time_limit_s: float, cleanup: contextlib.ExitStack
+    ) -> None:
+        self._model = model
+        self._time_limit_s = time_limit_s
+        folder = tempfile.TemporaryDirectory(prefix="restoration-", ignore_cleanup_errors=True)
+        self._scratch = Path(cleanup.enter_context(folder))
+        (self._scratch / TRAIL_FILE).write_bytes(bytes(TRAIL.size))
+        request = pickle.dumps(tuple(job))
+        search_path = [*(Path(entry).absolute() for entry in sys.path), Path(__file__).parents[2]]
+        with (self._scratch / "log").open("wb") as log:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _START, *map(str, search_path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                cwd=self._scratch,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                # Ctrl-C is for the parent alone, which then kills the child.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._talker = threading.Thread(target=self._talk, args=(request,), daemon=True)
+        self._talker.start()
+        cleanup.callback(self._stop)
+
+    def result(self, progress: Progress) -> Any:
+        """Wait for the job's answer, for as long as the engine shows signs of life."""
+        beats, last_beat_s = 0, time.monotonic()
+        while True:
+            try:
+                kind, content = self._messages.get(timeout=_POLL_S)
+            except queue.Empty:
+                if (latest := self._trail()[0]) != beats:
+                    beats, last_beat_s = latest, time.monotonic()
+                limit_s = self._time_limit_s if beats else _START_LIMIT_S
+                if time.monotonic() - last_beat_s > limit_s:
+                    raise self._hang(limit_s) from None
+                continue
+            if kind == "result":
+                return content
+            if kind != "progress":
+                raise self._failure(kind, content)
+            progress(*content)
+
+    def _talk(self, request: bytes) -> None:
+        assert self._process.stdin and self._process.stdout
+        with contextlib.suppress(OSError):
+            self._process.stdin.write(request)
+            self._process.stdin.flush()
+        try:
+            while True:
+                self._messages.put(pickle.load(self._process.stdout))
+        except (EOFError, OSError, pickle.UnpicklingError):
+            self._messages.put(("crash", None))
+
+    def _stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._talker.join()
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+    def _trail(self) -> tuple[int, str]:
+        beats, what = TRAIL.unpack((self._scratch / TRAIL_FILE).read_bytes())
+        return beats, what.rstrip(b"\0").decode(errors="replace")
+
+    def _hang(self, limit_s: float) -> InputError:
+        return InputError(
+            f"{self._model}: OpenDSS was stopped after {limit_s:g} s without progress on "
+            f"{self._trail()[1] or 'its start'}. Correct the model, or allow more seconds with "
+            f"{TIME_LIMIT_VARIABLE}."
+        )
+
+    def _failure(self, kind: str, content: Any) -> Exception:
+        if kind == "refusal":
+            return InputError(content)
+        beats, what = self._trail()
+        if kind == "crash" and beats:
+            return InputError(
+                f"{self._model}: OpenDSS crashed on {what}. Look there, and just before, for an "
+                "impossible value, such as a count of phases, windings or conductors."
+            )
+        log = (self._scratch / "log").read_text(encoding="utf-8", errors="replace")
+        return RuntimeError(f"The OpenDSS process failed on {self._model}:\n{content or log}")

@@ -1,0 +1,117 @@
+"""Where the buses are, from a model's own files or from one that the user gives."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from restoration._errors import InputError
+from restoration._feeder import files
+from restoration._feeder.notes import Notes
+from restoration._feeder.syntax import split_words
+
+Point = tuple[float, float]
+
+_X_HEADER = re.compile(r"x\b|x_|.*_x$|xcoord|lon|lng|east", re.IGNORECASE)
+_Y_HEADER = re.compile(r"y\b|y_|.*_y$|ycoord|lat|north", re.IGNORECASE)
+_BUS_HEADER = re.compile("bus|node|name", re.IGNORECASE)
+_LIKELY_FILE = re.compile(r"(coord|xy|lat_?lon).*\.(csv|dat|dss|txt)$", re.IGNORECASE)
+
+
+def read_coordinates(path: Path, notes: Notes, *, lat_first: bool = False) -> dict[str, Point]:
+    """Rows of bus, x and y. A header may name the columns, in any order."""
+    columns = (0, 2, 1) if lat_first else (0, 1, 2)
+    found: dict[str, Point] = {}
+    for number, line in enumerate(files.read_lines(path), start=1):
+        cells = _cells(line)
+        if not cells:
+            continue
+        try:
+            bus, x, y = (cells[column] for column in columns)
+            found[bus.lower().partition(".")[0]] = float(x), float(y)
+        except (IndexError, ValueError):
+            if not found and (named := _header_columns(cells)):
+                columns = named
+            elif len(cells) > 1:
+                heading = "Coordinates that cannot be read were ignored"
+                notes.add(heading, f"{path.name}, line {number}")
+    return found
+
+
+def _cells(line: str) -> list[str]:
+    line = line.strip()
+    if line.startswith(("!", "//", "#")):
+        return []
+    for separator in ";\t":
+        if line.count(separator) >= 2 and not re.search(r",\s", line):
+            cells = (cell.strip().strip('"') for cell in line.split(separator))
+            return [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in cells if cell]
+    values = [word.value for word in split_words(line)]
+    return values[1:] if values and values[0].lower() == "setbusxy" else values
+
+
+def _header_columns(cells: list[str]) -> tuple[int, int, int] | None:
+    bus, x, y = (
+        next((column for column, cell in enumerate(cells) if header.match(cell)), None)
+        for header in (_BUS_HEADER, _X_HEADER, _Y_HEADER)
+    )
+    return None if x is None or y is None else (bus or 0, x, y)
+
+
+def locate(
+    buses: Collection[str], own: Mapping[str, Point], given: Path | None, master: Path, notes: Notes
+) -> dict[str, Point]:
+    """The buses that are really located, by the model itself and by the file that was given."""
+    located = _real(own, buses, notes)
+    if given is None:
+        if not located:
+            _suggest_file(buses, master, notes)
+        return located
+    supplied = _real(read_coordinates(given, notes), buses, notes)
+    if not supplied:
+        raise InputError(
+            f"{given} locates no bus of {master.name}. Each row needs a bus, x and y, "
+            f"as in '{next(iter(buses))}, 1200.5, 830.0'."
+        )
+    return located | supplied if _same_frame(located, supplied) else supplied
+
+
+def _real(xy: Mapping[str, Point], buses: Collection[str], notes: Notes) -> dict[str, Point]:
+    """Converters put what they cannot locate at (0, 0), but a sketch may begin there."""
+    points = {bus: p for bus, p in xy.items() if bus in buses and all(map(math.isfinite, p))}
+    others = {bus: point for bus, point in points.items() if point != (0, 0)}
+    if len(others) == len(points) or (others and _is_near((0, 0), others.values())):
+        at_origin = len(points) - len(others)
+        if at_origin <= max(3, len(points) // 100):
+            return points
+    notes.add("Buses at (0, 0) are taken as not located", *(b for b in points if b not in others))
+    return others
+
+
+def _is_near(point: Point, cloud: Collection[Point]) -> bool:
+    """Whether a point lies within twice a cloud's own size of its bounding box."""
+    xs, ys = zip(*cloud, strict=True)
+    reach = 2 * math.hypot(max(xs) - min(xs), max(ys) - min(ys))
+    return min(xs) - reach <= point[0] <= max(xs) + reach and (
+        min(ys) - reach <= point[1] <= max(ys) + reach
+    )
+
+
+def _same_frame(own: Mapping[str, Point], supplied: Mapping[str, Point]) -> bool:
+    """Whether the given file adds to the model's coordinates, rather than replacing them."""
+    if shared := own.keys() & supplied.keys():
+        return 2 * sum(own[bus] == supplied[bus] for bus in shared) > len(shared)
+    return bool(own) and _is_near(next(iter(supplied.values())), own.values())
+
+
+def _suggest_file(buses: Collection[str], master: Path, notes: Notes) -> None:
+    for path in sorted(master.parent.iterdir()):
+        if not (_LIKELY_FILE.search(path.name) and path.is_file()):
+            continue
+        try:
+            fits = any(bus in buses for bus in read_coordinates(path, Notes()))
+        except InputError:
+            continue
+        if fits:
+            heading = "The model loads no coordinates, but --coords can take them from"
+            notes.add(heading, str(path))

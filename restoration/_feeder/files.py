@@ -1,0 +1,94 @@
+"""Find and decode the files of a model, however and wherever they were saved."""
+
+import codecs
+import re
+from pathlib import Path, PureWindowsPath
+
+from restoration._errors import InputError
+
+MAX_MEGABYTES = 250
+
+_LINE_END = re.compile(rb"\r\n|\r|\n")
+_INVISIBLE = re.compile("[\x00-\x08\x0b-\x1f\xa0\ufeff]")
+
+
+def find_path(written: str, folder: Path) -> Path | None:
+    """What a path in a script names on Windows: either slash, and any case."""
+    path = Path(written.replace("\\", "/"))
+    try:
+        if (folder / path).exists():
+            return (folder / path).resolve()
+        found = Path(path.anchor) if path.anchor else folder
+        for part in path.parts[bool(path.anchor) :]:
+            match = _entry_of(found, part)
+            if match is None:
+                return None
+            found = match
+    except OSError:
+        return None
+    return found.resolve()
+
+
+def _entry_of(folder: Path, name: str) -> Path | None:
+    if (folder / name).exists():
+        return folder / name
+    matches = sorted(entry for entry in folder.iterdir() if entry.name.lower() == name.lower())
+    if len(matches) > 1:
+        names = " and ".join(match.name for match in matches)
+        raise InputError(f"{name} could mean {names} in {folder}. Remove or rename one of them.")
+    return matches[0] if matches else None
+
+
+def find_moved_path(written: str, folder: Path) -> Path | None:
+    """For an absolute path of another machine, its longest tail that exists under the folder."""
+    path = PureWindowsPath(written)
+    if not path.anchor:
+        return None
+    tails = ("/".join(path.parts[start:]) for start in range(1, len(path.parts)))
+    return next(filter(None, (find_path(tail, folder) for tail in tails)), None)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that is within the size limit."""
+    try:
+        if path.stat().st_size > MAX_MEGABYTES * 1e6:
+            raise too_large(path)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def too_large(path: Path) -> InputError:
+    """The refusal of a model whose files pass the size limit at this one."""
+    return InputError(
+        f"With {path}, the model is larger than the limit of {MAX_MEGABYTES} MB. "
+        "Plan one substation at a time."
+    )
+
+
+def read_lines(path: Path) -> list[str]:
+    """The lines of a text file in UTF-8, UTF-16 or a legacy code page."""
+    content = read_bytes(path)
+    if wide := _wide_encoding(content):
+        content = content.decode(wide, errors="replace").encode()
+    return [_INVISIBLE.sub(" ", _decoded(line)) for line in _LINE_END.split(content)]
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if len(content) >= 4 and content[1] == content[3] == 0 and content[0]:
+        return "utf-16-le"
+    if len(content) >= 4 and content[0] == content[2] == 0 and content[1]:
+        return "utf-16-be"
+    return None
+
+
+def _decoded(line: bytes) -> str:
+    """Line by line, since files that several editors have touched mix their encodings."""
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return line.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return line.decode("latin-1")

@@ -1,0 +1,72 @@
+"""The child's job of loading a feeder: compile its model, and read it into plain data."""
+
+from pathlib import Path
+
+from restoration._errors import InputError
+from restoration._feeder.compiler import Compiler
+from restoration._feeder.coordinates import locate
+from restoration._feeder.engine import Engine, EngineError
+from restoration._feeder.model import Feeder
+from restoration._feeder.notes import Notes
+from restoration._feeder.parts import Load
+from restoration._feeder.settings import complete_voltage_bases, match_frequency
+from restoration._feeder.supply import SupplyMeter
+from restoration._feeder.wiring import read_branches, read_sources, read_terminals
+from restoration._progress import Progress
+
+
+def survey(engine: Engine, progress: Progress, master: Path, coords: Path | None) -> Feeder:
+    """Read the feeder of a master file."""
+    try:
+        with engine.errors():
+            return _survey(engine, progress, master, coords)
+    except EngineError as error:
+        raise InputError(
+            f"{master}: OpenDSS cannot solve the intact model: {error}. Correct the model."
+        ) from None
+
+
+def _survey(engine: Engine, progress: Progress, master: Path, coords: Path | None) -> Feeder:
+    notes = Notes()
+    compiler = Compiler(engine, master, notes)
+    compiler.run()
+    progress(f"Solving {master.name}", None)
+    sources = read_sources(engine)
+    if not sources:
+        raise InputError(f"{master} has no source in service. Enable and close a Vsource.")
+    match_frequency(engine, notes)
+    complete_voltage_bases(engine, notes)
+    script = engine.script()
+    loads = _read_loads(engine)
+    if loads and not any(load.supplied for load in loads):
+        raise InputError(
+            f"{master}: no load has power even before the storm. Check that the network is "
+            f"joined to the source's bus, {next(iter(sources.values())).bus}."
+        )
+    unsupplied = (load.name for load in loads if not load.supplied)
+    notes.add("Loads that have no supply even before the storm are not counted", *unsupplied)
+    branches = read_branches(engine)
+    buses = dict.fromkeys(engine.api.Circuit.AllBusNames())
+    buses |= dict.fromkeys(bus for branch in branches for bus in branch.buses)
+    xy = locate(buses, compiler.xy, coords, master, notes)
+    return Feeder(
+        name=engine.api.Circuit.Name(),
+        path=master,
+        warnings=notes.sentences(),
+        _buses=tuple(buses),
+        _branches=tuple(branches),
+        _loads=loads,
+        _sources=tuple(sources.values()),
+        _xy=xy,
+        _script=script,
+    )
+
+
+def _read_loads(engine: Engine) -> tuple[Load, ...]:
+    meter = SupplyMeter(engine)
+    loads = []
+    for name, kw, supplied in zip(meter.names, meter.kw, meter.supplied, strict=True):
+        engine.api.Loads.Name(name.partition(".")[2])
+        customers = engine.api.Loads.NumCust()
+        loads.append(Load(name, read_terminals(engine)[0], kw, customers, bool(supplied)))
+    return tuple(loads)

@@ -1,0 +1,105 @@
+"""Read from the engine what is joined to what."""
+
+import re
+from collections import Counter, defaultdict
+
+from restoration._feeder import policy
+from restoration._feeder.engine import Engine
+from restoration._feeder.parts import Branch, Terminal
+
+_SERIES_CLASSES = ("line", "transformer", "autotrans", "reactor", "capacitor", "upfc")
+# In the order of the engine's codes: none, mi, kft, km, m, ft, in, cm, mm.
+_KM_PER_UNIT = (0.0, 1.609344, 0.3048, 1.0, 1e-3, 3.048e-4, 2.54e-5, 1e-5, 1e-6)
+_LAST_PHASE_NODE = 3
+
+
+def read_terminals(engine: Engine) -> tuple[Terminal, ...]:
+    """The terminals of the active element, with node 0 for each open conductor."""
+    element = engine.api.CktElement
+    conductors, phases = element.NumConductors(), element.NumPhases()
+    terminals = []
+    for number, written in enumerate(element.BusNames(), start=1):
+        bus, *given = written.split(".")
+        nodes = [*range(1, phases + 1), *[0] * (conductors - phases)]
+        numbers = [int(node) for node in re.findall(r"\d+", " ".join(given))][:conductors]
+        nodes[: len(numbers)] = numbers
+        if element.IsOpen(number, 0):
+            is_open = [element.IsOpen(number, c + 1) for c in range(conductors)]
+            # A neutral alone carries nothing.
+            is_open = [True] * conductors if all(is_open[:phases]) else is_open
+            nodes = [0 if gap else node for node, gap in zip(nodes, is_open, strict=True)]
+        terminals.append(Terminal(bus.strip(), tuple(nodes)))
+    return tuple(terminals)
+
+
+def read_sources(engine: Engine) -> dict[str, Terminal]:
+    """The voltage sources that are in service."""
+    sources = {name: read_terminals(engine)[0] for name in engine.each_enabled("vsource")}
+    return {name: terminal for name, terminal in sources.items() if any(terminal.nodes)}
+
+
+def read_branches(engine: Engine) -> list[Branch]:
+    """Every line, and every other element that joins two buses, open ones included."""
+    devices = _read_devices(engine)
+    branches = []
+    for kind in _SERIES_CLASSES:
+        for name in engine.each(kind):
+            terminals = read_terminals(engine)
+            if kind != "line" and len({terminal.bus for terminal in terminals}) < 2:
+                continue
+            closed = engine.api.CktElement.Enabled() and _conducts(kind, terminals)
+            if closed:
+                terminals = tuple(terminal for terminal in terminals if any(terminal.nodes))
+            branch = Branch(name, terminals, closed, device=devices.get(name))
+            branches.append(_with_length(engine, branch) if kind == "line" else branch)
+    return _with_dangling_ties_open(engine, branches)
+
+
+def _conducts(kind: str, terminals: tuple[Terminal, ...]) -> bool:
+    if kind in ("transformer", "autotrans"):
+        return len({terminal.bus for terminal in terminals if any(terminal.nodes)}) > 1
+    return any(all(ends) for ends in zip(*(terminal.nodes for terminal in terminals), strict=True))
+
+
+def _with_length(engine: Engine, line: Branch) -> Branch:
+    lines, codes = engine.api.Lines, engine.api.LineCodes
+    lines.Name(line.name.partition(".")[2])
+    if lines.IsSwitch():
+        return line._replace(device=line.device or "switch")
+    unit = lines.Units()
+    if not unit and (code := lines.LineCode()):
+        codes.Name(code)
+        unit = codes.Units()
+    return line._replace(length_km=lines.Length() * _KM_PER_UNIT[unit])
+
+
+def _read_devices(engine: Engine) -> dict[str, str]:
+    return {
+        engine.api.Properties.Value("switchedobj").lower(): device
+        for kind, device in policy.DEVICE_KINDS.items()
+        for _ in engine.each_enabled(kind)
+    }
+
+
+def _with_dangling_ties_open(engine: Engine, branches: list[Branch]) -> list[Branch]:
+    """Some models leave a tie open by ending it on spare nodes, as in `bus2=a.11.12.13`."""
+    in_use = [t for branch in branches if branch.closed for t in branch.terminals]
+    in_use += [read_terminals(engine)[0] for _ in engine.each_enabled("load")]
+    users: dict[str, Counter[int]] = defaultdict(Counter)
+    for terminal in in_use:
+        users[terminal.bus].update(set(terminal.nodes) - {0})
+
+    def dangles(line: Branch, end: Terminal) -> bool:
+        nodes = set(end.nodes) - {0}
+        is_spare = len(line.buses) == 1 or min(nodes) > _LAST_PHASE_NODE
+        has_others = users[end.bus].keys() > nodes
+        return is_spare and has_others and all(users[end.bus][node] == 1 for node in nodes)
+
+    return [
+        branch._replace(closed=False)
+        if branch.closed
+        and branch.name.startswith("line.")
+        and any(dangles(branch, end) for end in branch.terminals)
+        else branch
+        for branch in branches
+    ]
