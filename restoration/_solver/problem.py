@@ -170,7 +170,9 @@ def eligible(problem: Problem) -> NDArray[np.bool_]:
 
 
 def _is_index(value: Any, limit: int) -> bool:
-    return isinstance(value, int | np.integer) and not isinstance(value, bool) and 0 <= value < limit
+    return (
+        isinstance(value, int | np.integer) and not isinstance(value, bool) and 0 <= value < limit
+    )
 
 
 def _indices(field: str, values: Sequence[int | None] | Ints, count: int, limit: int) -> Ints:
@@ -240,5 +242,5 @@ def _check_crews(problem: Problem) -> None:
     stranded = np.flatnonzero(~eligible(problem).any(axis=0)).tolist()
     if stranded:
         raise InputError(
-            f"No crew may repair faults {stranded[:10]}. Check their skills, pins and begun repairs."
+            f"No crew may repair faults {stranded[:10]}. Check skills, pins and begun repairs."
         )

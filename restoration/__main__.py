@@ -1,0 +1,5 @@
+"""`python -m restoration`."""
+
+from restoration._cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Damage, crew, customer and schedule tables, through one table reader."""

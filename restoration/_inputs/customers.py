@@ -1,0 +1,60 @@
+"""The customer table."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration._feeder.model import Feeder
+from restoration._inputs.header import Layout
+from restoration._inputs.names import load_names
+from restoration._inputs.table import TableSource, read_table
+from restoration._inputs.values import CellError
+from restoration._solver.problem import Floats
+
+_LAYOUT = Layout(
+    "customers",
+    required=(("load",),),
+    optional=("customers", "priority"),
+    numeric=("customers", "priority"),
+)
+_MAX_CUSTOMERS = 10**7
+_MAX_PRIORITY = 10**6
+
+
+class Customers(NamedTuple):
+    """For each load of a feeder, in its order, the customers and the priority."""
+
+    count: Floats
+    priority: Floats
+    warnings: tuple[str, ...] = ()
+
+
+def read_customers(source: TableSource | None, feeder: Feeder) -> Customers:
+    """A load that the table leaves out keeps the model's NumCust, and has priority 1."""
+    count = np.array([load.customers for load in feeder._loads], dtype=np.float64)
+    priority = np.ones(len(count))
+    if source is None:
+        return Customers(count, priority)
+    names = load_names(feeder)
+    position = {load.name: index for index, load in enumerate(feeder._loads)}
+    table = read_table(source, _LAYOUT, names.by_bare_name)
+    seen: dict[str, tuple[float | None, float | None]] = {}
+    for row in table.rows:
+        with table.checking(row):
+            load = names.find(row.cells["load"])
+            customers = table.amount(row, "customers", _MAX_CUSTOMERS)
+            multiplier = table.amount(row, "priority", _MAX_PRIORITY)
+            if customers is not None and not customers.is_integer():
+                raise CellError(
+                    f"customers is {customers:g}. Write a whole number, in digits alone."
+                )
+            if seen.setdefault(load, (customers, multiplier)) != (customers, multiplier):
+                raise CellError(f"{load} is listed twice with other values. Keep one row.")
+            if customers is not None:
+                count[position[load]] = customers
+            if multiplier is not None:
+                priority[position[load]] = multiplier
+    table.raise_problems()
+    if table.rows and table.rows[0].cells.keys() == {"load"}:
+        table.warnings.append(f"{table.label} has no customers or priority column, so no effect.")
+    return Customers(count, priority, tuple(table.warnings))

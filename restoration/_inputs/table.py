@@ -1,0 +1,184 @@
+"""The one table reader: find the header, then hand out cells and gather what is wrong."""
+
+from __future__ import annotations
+
+import difflib
+import os
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+
+from restoration._errors import InputError
+from restoration._inputs import values
+from restoration._inputs.grids import Grid, file_grids, frame_grid
+from restoration._inputs.header import Layout, find_header, match_columns
+from restoration._inputs.values import CellError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+T = TypeVar("T")
+
+_MAX_PROBLEMS_SHOWN = 200
+
+
+class Row(NamedTuple):
+    """The cells of the layout's columns, and as text those of the user's own."""
+
+    number: int
+    cells: dict[str, Any]
+    carried: dict[str, str]
+
+
+@dataclass
+class Table:
+    """Rows under a header, and what has been found wrong with them so far."""
+
+    label: str
+    rows: list[Row] = field(default_factory=list)
+    decimal_mark: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    problems: list[tuple[int, str]] = field(default_factory=list)
+
+    @contextmanager
+    def checking(self, row: Row) -> Iterator[None]:
+        """Note a `CellError` against a row and go on, so that all bad rows are told at once."""
+        try:
+            yield
+        except CellError as error:
+            self.problems.append((row.number, str(error)))
+
+    def raise_problems(self) -> None:
+        """Refuse the table if any row was bad."""
+        refuse_rows(self.label, self.problems)
+
+    def value(self, row: Row, column: str, parse: Callable[[Any], T]) -> T | None:
+        """A parsed cell, or None if it is blank or its column is absent."""
+        cell = row.cells.get(column)
+        if values.is_blank(cell):
+            return None
+        try:
+            return parse(cell)
+        except CellError as error:
+            raise CellError(f"{column} '{values.text(cell)[:80]}' {error}") from None
+
+    def amount(self, row: Row, column: str, most: float) -> float | None:
+        """A number from 0 up."""
+        mark = self.decimal_mark
+        return self.value(row, column, lambda cell: _within(values.number(cell, mark), 0, most))
+
+    def minutes(self, row: Row, column: str, most_min: float) -> float | None:
+        """A duration in minutes. A bare number is in the unit that ends the column's name."""
+        unit_min = 60 if column.endswith("_h") else 1
+
+        def parse(cell: Any) -> float:
+            return _within(values.minutes(cell, self.decimal_mark, unit_min), 0, most_min, " min")
+
+        return self.value(row, column, parse)
+
+    def lonlat(self, row: Row) -> tuple[float, float] | None:
+        """The row's `lon` and `lat`, in degrees."""
+        lon = self.value(row, "lon", lambda cell: _degrees(cell, 180))
+        lat = self.value(row, "lat", lambda cell: _degrees(cell, 90))
+        if lon is None and lat is None:
+            return None
+        if lon is None or lat is None:
+            raise CellError("has only one of lon and lat. Give both, or neither.")
+        return lon, lat
+
+
+def read_table(source: TableSource, layout: Layout, names: Collection[str] = ()) -> Table:
+    """Read a CSV file, a workbook or a DataFrame. `names` help to tell a legacy code page."""
+    if isinstance(source, str | os.PathLike):
+        label, grids = str(source), file_grids(source, names)
+    elif hasattr(source, "columns") and hasattr(source, "index"):
+        label = f"The {layout.kind} table"
+        grids = [frame_grid(source, label)]
+    else:
+        raise InputError(
+            f"The {layout.kind} table is a {type(source).__name__}. Give a path or a DataFrame."
+        )
+    grid, header_at = find_header(grids, layout, label)
+    if grid.flaw:
+        raise InputError(f"{label}, {grid.flaw}")
+    table = Table(f"{label}, sheet '{grid.sheet}'" if len(grids) > 1 and grid.sheet else label)
+    if grid.code_page:
+        table.warnings.append(
+            f"{label} is not Unicode, and was read as code page {grid.code_page}. If accents look "
+            "wrong, save it as CSV UTF-8."
+        )
+    _fill(table, grid, header_at, layout)
+    numbers = (row.cells.get(column) for row in table.rows for column in layout.numeric)
+    table.decimal_mark = values.decimal_mark(numbers, grid.delimiter)
+    return table
+
+
+def refuse_rows(label: str, problems: list[tuple[int, str]]) -> None:
+    """Raise one error for all the bad rows of a table, if there are any."""
+    lines = [f"row {number}: {problem}" for number, problem in sorted(problems)]
+    if len(lines) == 1:
+        raise InputError(f"{label}, {lines[0]}")
+    if lines:
+        hidden = len(lines) - _MAX_PROBLEMS_SHOWN
+        shown = lines[:_MAX_PROBLEMS_SHOWN] + ([f"and {hidden:,} more."] if hidden > 0 else [])
+        raise InputError("\n  ".join([f"{label} has {len(lines):,} bad rows:", *shown]))
+
+
+def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
+    headings = [values.text(cell) for cell in grid.rows[header_at][1]]
+    known = match_columns(headings, layout)
+    _check_headings(table, headings, known, layout)
+    width = max(position for position, heading in enumerate(headings) if heading) + 1
+    first_seen: dict[tuple[str, ...], int] = {}
+    for number, cells in grid.rows[header_at + 1 :]:
+        cells = cells + [None] * (width - len(cells))
+        texts = [values.text(cell) for cell in cells]
+        is_comment = texts[0].startswith("# ") and not any(texts[1:])
+        if not any(texts) or is_comment or texts[:width] == headings[:width]:
+            continue
+        if grid.delimiter and any(texts[width:]):
+            problem = (
+                f"has more cells than the header's {width}. Put quotation marks round a value "
+                f"that holds {grid.delimiter!r}, as in a decimal comma, or name the column."
+            )
+            table.problems.append((number, problem))
+            continue
+        earlier = first_seen.setdefault(tuple(each.lower() for each in texts[:width]), number)
+        if earlier != number:
+            table.warnings.append(f"{table.label}: row {number} is a duplicate of row {earlier}.")
+        carried: dict[str, str] = {}
+        for position, heading in enumerate(headings[:width]):
+            if position not in known and heading:
+                unique = f"{heading} {position + 1}" if heading in carried else heading
+                carried[unique] = texts[position]
+        table.rows.append(Row(number, {known[at]: cells[at] for at in known}, carried))
+
+
+def _check_headings(
+    table: Table, headings: list[str], known: dict[int, str], layout: Layout
+) -> None:
+    found = list(known.values())
+    for column in found:
+        if found.count(column) > 1:
+            raise InputError(f"{table.label} has two '{column}' columns. Rename or delete one.")
+    absent = [column for column in layout.columns if column not in found]
+    for position, heading in enumerate(headings):
+        meant = difflib.get_close_matches(heading.lower(), absent, n=1, cutoff=0.75)
+        if position not in known and meant:
+            table.warnings.append(
+                f"{table.label}: the column '{heading}' is not used. Did you mean '{meant[0]}'?"
+            )
+
+
+def _within(value: float, least: float, most: float, unit: str = "") -> float:
+    if not least <= value <= most:
+        raise CellError(f"is out of range. Use {least:,.0f} to {most:,.0f}{unit}.")
+    return value + 0.0  # No negative zero.
+
+
+def _degrees(cell: Any, limit: float) -> float:
+    # Degrees never reach a thousand, so either mark is a decimal one.
+    written = cell.replace(",", ".").strip().removesuffix("°") if isinstance(cell, str) else cell
+    return _within(values.number(written, "."), -limit, limit, " degrees")

@@ -1,0 +1,76 @@
+"""Who may do which job: skills, pins and begun repairs, checked by name."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from restoration._errors import did_you_mean
+from restoration._inputs.crews import CrewRow
+from restoration._inputs.damage import Damage, Job
+from restoration._inputs.table import refuse_rows
+from restoration._inputs.values import CellError
+
+
+class Duties(NamedTuple):
+    """For each job its pinned crew, and for each crew its skills and its begun job, by number."""
+
+    pinned: list[int | None]
+    skills: list[frozenset[str] | None]
+    begun: list[int | None]
+
+
+def assign_duties(damage: Damage, crews: Sequence[CrewRow]) -> Duties:
+    """Refuse, all at once, the jobs that no crew can do as the tables stand."""
+    needed = {job.skill for job in damage.jobs if job.skill}
+    duties = Duties([], [_skills(crew, needed) for crew in crews], [None] * len(crews))
+    names = [crew.name for crew in crews]
+    problems = []
+    for number, job in enumerate(damage.jobs):
+        try:
+            crew = _crew_of(job, names)
+            _check_skill(job, crew, duties.skills, names)
+            if job.started and crew is not None:
+                if (other := duties.begun[crew]) is not None:
+                    raise CellError(
+                        f"is started by crew '{names[crew]}', and so is row "
+                        f"{damage.jobs[other].row}. Mark one of them open or done."
+                    )
+                duties.begun[crew] = number
+            duties.pinned.append(crew)
+        except CellError as error:
+            problems.append((job.row, f"{job.element} {error}"))
+    refuse_rows(damage.label, problems)
+    return duties
+
+
+def _skills(crew: CrewRow, needed: set[str]) -> frozenset[str] | None:
+    """A phrase that no job needs is taken as a list, as in 'line tree' or 'line/tree'."""
+    if crew.skills is None:
+        return None
+    lists = " ".join(crew.skills - needed)
+    return crew.skills.union(lists.translate(str.maketrans("/+&", "   ")).split())
+
+
+def _crew_of(job: Job, names: list[str]) -> int | None:
+    if job.crew is None:
+        if job.started and len(names) > 1:
+            raise CellError("is started, but by no crew. Fill in its crew.")
+        return 0 if job.started else None
+    if job.crew not in names:
+        hint = did_you_mean(job.crew, names) or f" The crews are: {', '.join(names[:20])}."
+        raise CellError(f"is given to crew '{job.crew}', which is not among the crews.{hint}")
+    return names.index(job.crew)
+
+
+def _check_skill(
+    job: Job, crew: int | None, skills: list[frozenset[str] | None], names: list[str]
+) -> None:
+    able = [job.skill is None or each is None or job.skill in each for each in skills]
+    if not any(able):
+        known = {skill for each in skills for skill in each or ()}
+        hint = did_you_mean(job.skill or "", known) or " Add it to a crew's skills."
+        raise CellError(f"needs the skill '{job.skill}', which no crew has.{hint}")
+    if crew is not None and not able[crew]:
+        raise CellError(
+            f"needs the skill '{job.skill}', which its crew '{names[crew]}' lacks. "
+            "Give it to another crew, or add the skill."
+        )

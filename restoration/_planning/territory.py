@@ -1,0 +1,130 @@
+"""All that stays the same from one storm to the next: the feeder, its map and its customers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from restoration._errors import InputError
+from restoration._feeder.load import load_feeder
+from restoration._feeder.model import Feeder
+from restoration._geography.locate import locate
+from restoration._inputs.customers import Customers, read_customers
+from restoration._inputs.names import find_bus
+from restoration._inputs.table import TableSource
+from restoration._options import FilePath, Isolation, Weight, check_choice
+from restoration._planning.precedence import Wiring
+from restoration._progress import Progress, silent
+from restoration._solver.problem import Floats
+
+if TYPE_CHECKING:
+    from restoration._geography.model import Geography
+
+_WEIGHT_ASSUMPTIONS = {
+    "customers": "Each load weighs its customers × its priority.",
+    "kw": "Each load weighs its nominal kW × its priority.",
+    "faults": "Each fault weighs 1, whatever lies behind it.",
+}
+_ISOLATION_ASSUMPTIONS = {
+    "span": "Each fault is isolated where it lies, so all that is above it keeps its power.",
+    "device": "A fault darkens all behind the nearest fuse or switch, until its section is clear.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Territory:
+    """A located feeder, and the rules by which its outages are counted.
+
+    Attributes:
+        depot: The bus where crews start unless they say otherwise; None for the substation.
+    """
+
+    feeder: Feeder
+    geography: Geography
+    customers: Customers
+    weight: Weight
+    isolation: Isolation
+    depot: str | None
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        return Wiring(self.feeder, self.isolation)
+
+    @cached_property
+    def load_kw(self) -> Floats:
+        return load_kw(self.feeder)
+
+    @cached_property
+    def load_weight(self) -> Floats:
+        """What a minute without power costs at each load."""
+        if self.weight == "faults":
+            return np.zeros(len(self.load_kw))
+        size = self.load_kw if self.weight == "kw" else self.customers.count
+        return size * self.customers.priority
+
+    @cached_property
+    def is_supplied(self) -> np.typing.NDArray[np.bool_]:
+        return np.array([load.supplied for load in self.feeder._loads], dtype=np.bool_)
+
+    @property
+    def assumptions(self) -> list[str]:
+        notes = [*self.geography.assumptions, _WEIGHT_ASSUMPTIONS[self.weight]]
+        if (self.customers.count == 1).all():
+            notes.append("Every load is one customer. A customer table can give real counts.")
+        notes.append(_ISOLATION_ASSUMPTIONS[self.isolation])
+        return [
+            *notes,
+            "Ties stay open, no generator lights an island, and repair times are known.",
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        notes = [*self.feeder.warnings, *self.geography.warnings, *self.customers.warnings]
+        if self.isolation == "device" and not self.has_devices:
+            notes.append(
+                "The model has no fuse, recloser, relay or switch, so device isolation is the "
+                "same as span isolation."
+            )
+        if self.weight == "faults" and (self.customers.priority != 1).any():
+            notes.append("Priorities have no effect when the weight is 'faults'.")
+        return notes
+
+    @property
+    def has_devices(self) -> bool:
+        return any(branch.device and branch.closed for branch in self.feeder._branches)
+
+
+def load_kw(feeder: Feeder) -> Floats:
+    """Each load's demand. A negative load is a generator, and has none."""
+    return np.array([max(load.kw, 0.0) for load in feeder._loads], dtype=np.float64)
+
+
+def as_feeder(source: Feeder | FilePath, coords: FilePath | None, progress: Progress) -> Feeder:
+    """Load a feeder, unless it is loaded already."""
+    if not isinstance(source, Feeder):
+        return load_feeder(source, coords=coords, progress=progress)
+    if coords is not None:
+        raise InputError("The feeder is already loaded. Give coords to load_feeder instead.")
+    return source
+
+
+def survey(
+    feeder: Feeder,
+    *,
+    customers: TableSource | None = None,
+    weight: Weight = "customers",
+    isolation: Isolation = "span",
+    depot: str | None = None,
+    progress: Progress = silent,
+    **placement: Any,
+) -> Territory:
+    """Read the customers and put the feeder on the map. `placement` goes to `locate`."""
+    check_choice("The weight", weight, Weight)
+    check_choice("The isolation", isolation, Isolation)
+    depot_bus = None if depot is None else find_bus(feeder, depot, "The depot")
+    counts = read_customers(customers, feeder)
+    geography = locate(feeder, progress=progress, **placement)
+    return Territory(feeder, geography, counts, weight, isolation, depot_bus)

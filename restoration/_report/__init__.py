@@ -1,0 +1,1 @@
+"""Plans as words, tables, GeoJSON, figures and a page."""

@@ -1,0 +1,61 @@
+"""The solver's answer."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from restoration._solver.problem import Routes
+
+Status = Literal["optimal", "feasible"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """Routes for a `Problem`, and how good they are known to be.
+
+    Attributes:
+        name: The problem's name.
+        status: `optimal` with a proof, and otherwise `feasible`.
+        objective: The sum over faults of weight × the time it is lit.
+        lower_bound: No routes cost less than this.
+        routes: For each crew, its faults in order.
+        seconds: The time from the problem to the answer, less compilation.
+        interrupted: Whether Ctrl-C ended the search.
+    """
+
+    name: str
+    status: Status
+    objective: float
+    lower_bound: float
+    routes: Routes
+    seconds: float
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float:
+        """The largest share of the objective that better routes could save, from 0 to 1."""
+        return 1 - self.lower_bound / self.objective if self.objective else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `restoration solve --json` prints."""
+        return {
+            "name": self.name,
+            "status": self.status,
+            "objective": _whole_if_possible(self.objective),
+            "lower_bound": _whole_if_possible(self.lower_bound),
+            "routes": [list(route) for route in self.routes],
+            "seconds": self.seconds,
+        }
+
+    def summary(self) -> str:
+        """One line, and then one for each crew."""
+        proof = "optimal" if self.status == "optimal" else f"feasible, gap {self.gap:.2%}"
+        head = f"{self.name or 'problem'}: {self.objective:,.12g} ({proof}) in {self.seconds:.3f} s"
+        routes = (
+            f"  crew {number}: {' '.join(map(str, route)) or 'no repairs'}"
+            for number, route in enumerate(self.routes)
+        )
+        return "\n".join([head, *routes])
+
+
+def _whole_if_possible(value: float) -> float:
+    return int(value) if value.is_integer() else value

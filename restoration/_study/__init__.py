@@ -1,0 +1,1 @@
+"""Many random storms on one feeder, each planned for several crew counts."""
