@@ -26,6 +26,10 @@ class SupplyMeter:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         engine.api.Text.Command("set controlmode=off loadmodel=admittance")
+        engine.api.Text.Command("makebuslist")
+        self._source_nodes = [
+            node for _ in engine.each_enabled("vsource") for node in engine.api.CktElement.NodeRef()
+        ]
         volts = self.solve()
         self.names: list[str] = []
         self.kw: list[float] = []
@@ -52,9 +56,11 @@ class SupplyMeter:
         with self._engine.errors():
             self._engine.api.Solution.Solve()
             volts = self._engine.volts()
-        if not np.isfinite(volts).all():
-            raise EngineError("some voltages are not numbers; look for a zero kV, kVA or impedance")
-        return volts
+        # An island with no path to ground has no solution, and no source either.
+        floating = ~np.isfinite(volts)
+        if floating[self._source_nodes].any():
+            raise EngineError("its voltages are not numbers; look for a zero kV, kVA or impedance")
+        return np.where(floating, 0, volts)
 
     def energized(self, volts: NDArray[np.complex128]) -> NDArray[np.bool_]:
         """Whether each load has power on every branch that the intact model supplies."""

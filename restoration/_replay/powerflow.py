@@ -1,0 +1,111 @@
+"""Power flows with the model's own loads and controls, on a feeder that is partly dark."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration._feeder.engine import Engine, EngineError
+from restoration._feeder.syntax import quoted
+
+_MAX_ITERATIONS = 100
+_MAX_CONTROL_ROUNDS = 30
+_LIVE_SHARE_OF_INTACT = 0.5
+_ANCHOR_OHMS = 1e6
+
+
+class _Regulator(NamedTuple):
+    name: str
+    node: int
+    intact_volts: float
+    max_tap_change: int
+
+
+class PowerFlow:
+    """Solves from the last solution, so that taps and capacitors carry over as in the field."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._regulators: list[_Regulator] = []
+        self._anchored: set[str] = set()
+        engine.api.Solution.MaxIterations(_MAX_ITERATIONS)
+        engine.api.Solution.MaxControlIterations(2 * _MAX_CONTROL_ROUNDS)
+        self.intact_converged = self.solve()
+        self._regulators = self._read_regulators() if self.intact_converged else []
+
+    def solve(self) -> bool:
+        """Solve and let the controls act, and tell whether the power flow converged.
+
+        Controls that go on hunting are left where they are after the last round.
+        """
+        solution = self._engine.api.Solution
+        try:
+            with self._engine.errors():
+                solution.InitSnap()
+                for control_round in range(1, _MAX_CONTROL_ROUNDS + 1):
+                    if not self._flow():
+                        return False
+                    if control_round == 1:
+                        self._hold_dark_regulators()
+                    solution.ControlIterations(control_round)
+                    solution.CheckControls()
+                    if solution.ControlActionsDone():
+                        return True
+                return self._flow()
+        except EngineError:
+            return False
+
+    def _flow(self) -> bool:
+        """A failure is tried once more from a fresh start."""
+        if self._iterate():
+            return True
+        self._anchor_floating_nodes()
+        self._engine.api.YMatrix.SolutionInitialized(False)
+        return self._iterate()
+
+    def _iterate(self) -> bool:
+        self._engine.at("a power flow")
+        try:
+            with self._engine.errors():
+                self._engine.api.Solution.SolveNoControl()
+        except EngineError:
+            return False
+        return self._engine.api.Solution.Converged() and bool(
+            np.isfinite(self._engine.volts()).all()
+        )
+
+    def _anchor_floating_nodes(self) -> None:
+        """An island with no path to ground has no solution, and stops the rest from converging."""
+        api = self._engine.api
+        api.Solution.SolveDirect()
+        floating = ~np.isfinite(self._engine.volts()[1:])
+        for node in np.array(api.Circuit.YNodeOrder())[floating].tolist():
+            if node not in self._anchored:
+                self._anchored.add(node)
+                name = f"reactor.#anchor{len(self._anchored)}"
+                api.Text.Command(f"new {name} phases=1 bus1={quoted(node)} r={_ANCHOR_OHMS} x=0")
+
+    def _read_regulators(self) -> list[_Regulator]:
+        controls, volts = self._engine.api.RegControls, np.abs(self._engine.volts())
+        regulators = []
+        for name in self._engine.each_enabled("regcontrol"):
+            controls.Name(name.partition(".")[2])
+            transformer = self._engine.api.Properties.Value("transformer").rpartition("ransformer.")
+            for kind in ("transformer", "autotrans"):
+                if self._engine.api.Circuit.SetActiveElement(f"{kind}.{transformer[2]}") >= 0:
+                    element = self._engine.api.CktElement
+                    node = element.NodeRef()[(controls.Winding() - 1) * element.NumConductors()]
+                    regulators.append(
+                        _Regulator(controls.Name(), node, volts[node], controls.MaxTapChange())
+                    )
+                    break
+        return regulators
+
+    def _hold_dark_regulators(self) -> None:
+        """Without power a regulator cannot move. The engine would run it to its top tap."""
+        controls, volts = self._engine.api.RegControls, np.abs(self._engine.volts())
+        for regulator in self._regulators:
+            is_live = volts[regulator.node] > _LIVE_SHARE_OF_INTACT * regulator.intact_volts
+            controls.Name(regulator.name)
+            wanted = regulator.max_tap_change if is_live else 0
+            if controls.MaxTapChange() != wanted:
+                controls.MaxTapChange(wanted)

@@ -1,0 +1,93 @@
+"""Replay a list of repairs in OpenDSS."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal
+
+from restoration._errors import InputError
+from restoration._feeder.child import Job, run_jobs
+from restoration._feeder.model import Feeder
+from restoration._progress import Progress, silent
+from restoration._replay.connection import replay_connection
+from restoration._replay.limits import replay_limits
+from restoration._replay.outage import Storm
+from restoration._replay.records import Step, Trace
+
+
+def trace_repairs(
+    feeder: Feeder,
+    repairs: Sequence[tuple[str, float]],
+    *,
+    isolation: Literal["span", "device"] = "span",
+    check_limits: bool = True,
+    progress: Progress = silent,
+) -> Trace:
+    """Open the damage, close it as the repairs finish, and read from voltages what has power.
+
+    Of the feeder it uses only the script, so it shares none of the planner's reasoning.
+
+    Args:
+        repairs: An element such as `line.a` or `bus.b`, and the minute at which a job on it is
+            finished, or infinity if it never is. An element waits for all of its jobs.
+        isolation: With `device`, the devices round a damaged section stay open until it is clear.
+        check_limits: Also judge voltages and loading, in a second process.
+    """
+    if feeder._script is None:
+        raise InputError(f"{feeder.name} has no OpenDSS model to replay. Use load_feeder.")
+    if isolation not in ("span", "device"):
+        raise InputError(f"There is no isolation '{isolation}'. Choose span or device.")
+    finish_min, repaired = _timetable(repairs)
+    storm = Storm(feeder._script, finish_min, tuple(sorted(repaired)), isolation == "device")
+    # The slower job goes first, since the first one reports progress.
+    jobs = [replay_limits, replay_connection] if check_limits else [replay_connection]
+    progress("Replaying the repairs", None)
+    *limits, connection = run_jobs([Job(job, (storm,)) for job in jobs], feeder.path, progress)
+    findings = limits[0] if limits else [{}] * len(connection.served)
+    intact, *steps = (
+        Step(minute, tuple(names), served.kw, served.loads, **found)
+        for (minute, names), served, found in zip(
+            [(0.0, {}), (0.0, {}), *sorted(repaired.items())],
+            connection.served,
+            findings,
+            strict=True,
+        )
+    )
+    warnings = _convergence_warnings(intact, steps)
+    if storm.by_device and not connection.has_devices:
+        warnings.append(
+            "The model has no fuse, recloser, relay or switch, so only the damage itself is opened."
+        )
+    return Trace(connection.restored_min, intact, tuple(steps), tuple(warnings))
+
+
+def _timetable(
+    repairs: Sequence[tuple[str, float]],
+) -> tuple[dict[str, float], dict[float, dict[str, None]]]:
+    """When each element's last job is finished, and the elements worked on by finite minute."""
+    finish_min: dict[str, float] = {}
+    repaired: dict[float, dict[str, None]] = defaultdict(dict)
+    for element, written in repairs:
+        minute = float(written)
+        if not minute >= 0:
+            raise InputError(f"{element} is finished at minute {minute:g}. Give 0 or more.")
+        finish_min[element] = max(minute, finish_min.get(element, minute))
+        if math.isfinite(minute):
+            repaired[minute][element] = None
+    return finish_min, repaired
+
+
+def _convergence_warnings(intact: Step, steps: Sequence[Step]) -> list[str]:
+    if intact.converged is False:
+        return [
+            "The intact model's power flow does not converge, so voltages and loading were not "
+            "judged. The restoration times do not depend on it."
+        ]
+    failed = [step.minute for step in steps if step.converged is False]
+    if not failed:
+        return []
+    return [
+        f"The power flow did not converge at {len(failed)} of {len(steps)} steps, first at minute "
+        f"{failed[0]:g}, so their voltages and loading are unknown. The restoration times do not "
+        "depend on it."
+    ]
