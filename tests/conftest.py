@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+import restoration
+from tests.models import BRANCHED
+
 
 def _folder_from(variable):
     folder = os.environ.get(variable)
@@ -30,3 +33,11 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"No test may be skipped here: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def branched(tmp_path_factory):
+    """A feeder of six buses that is easy to work out by hand. It has no coordinates."""
+    master = tmp_path_factory.mktemp("branched") / "master.dss"
+    master.write_text(BRANCHED, encoding="utf-8")
+    return restoration.load_feeder(master)

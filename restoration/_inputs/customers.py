@@ -1,5 +1,7 @@
 """The customer table."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """A schedule to replay: a plan.json, or anyone's table of finish times."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Mapping

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from restoration._geography.model import Geography
 
 _WEIGHT_ASSUMPTIONS = {
-    "customers": "Each load weighs its customers × its priority.",
-    "kw": "Each load weighs its nominal kW × its priority.",
+    "customers": "Each load weighs its customers, times its priority.",
+    "kw": "Each load weighs its nominal kW, times its priority.",
     "faults": "Each fault weighs 1, whatever lies behind it.",
 }
 _ISOLATION_ASSUMPTIONS = {
