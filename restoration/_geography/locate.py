@@ -126,12 +126,16 @@ def _not_on_map(placement: Placement, roads: Roads | None) -> InputError:
             f"{start} seem to be longitude and latitude swapped. Give them with --coords as bus, "
             "lon, lat."
         )
+    if abs(x) <= 180 and abs(y) <= 90:
+        start += " do not fit the line lengths as degrees. If they are, give --crs EPSG:4326. Else"
+    else:
+        start += " are not longitude and latitude. To place it,"
     example = "LON,LAT"
     if roads is not None:
         example = "{:.4f},{:.4f}".format(*np.median(roads._network.points, axis=0))
     return InputError(
-        f"{start} are not longitude and latitude. Name their system with --crs, or centre the "
-        f"feeder on a point with --anchor={example}."
+        f"{start} name their system with --crs, or centre the feeder "
+        f"on a point with --anchor={example}."
     )
 
 

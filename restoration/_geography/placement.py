@@ -23,7 +23,7 @@ class Placement(NamedTuple):
 
     Attributes:
         bus_xy: Empty for a feeder without coordinates.
-        is_swapped: The coordinates are degrees, but only with x and y exchanged.
+        is_swapped: The coordinates seem to be degrees with latitude first.
     """
 
     bus_xy: Mapping[str, Point]
@@ -66,6 +66,12 @@ def place(
         placement = _on_map(xy, points)
     else:
         placement = _off_map(xy, points, spans, xy_units, notes)
+    if crs is None and xy_units is None and units.are_latlon(points, spans):
+        placement = placement._replace(is_swapped=True)
+        notes.warnings.append(
+            "The coordinates look like longitude and latitude swapped, which distorts distances. "
+            "Give them with --coords as bus, lon, lat."
+        )
     return placement if anchor is None else anchored(placement, anchor, notes)
 
 
@@ -99,13 +105,7 @@ def _off_map(
         return Placement(xy, unit_m=unit_m)
     scale = units.infer_scale(points, spans)
     (notes.warnings if scale.is_guess else notes.assumptions).append(scale.reason)
-    is_swapped = units.are_lonlat(points[:, ::-1], spans.swapped())
-    if is_swapped:
-        notes.warnings.append(
-            "The coordinates look like latitude and longitude, swapped. To put the feeder on the "
-            "map, give them with --coords as bus, lon, lat."
-        )
-    return Placement(xy, unit_m=scale.unit_m, is_swapped=is_swapped)
+    return Placement(xy, unit_m=scale.unit_m)
 
 
 def _from_crs(

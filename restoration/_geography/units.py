@@ -12,8 +12,6 @@ ASSUMED_SPAN_M = 100.0
 UNIT_M = {"ft": 0.3048, "m": 1.0}
 UNIT_NAMES = {"ft": "feet", "m": "metres"}
 
-_DEGREE_M = np.radians(EARTH_RADIUS_M)
-
 
 class Spans(NamedTuple):
     """Each located bus, the nearest located one above it, and the metres of line between them."""
@@ -27,12 +25,15 @@ class Spans(NamedTuple):
 
         A median, weighted by length, since short lines are often drawn longer to be seen.
         """
-        apart = np.hypot(*((self.end - self.start) * scale).T)
-        known = (self.line_m > 0) & (apart > 0)
-        if not known.any():
+        ratios, metres = self._ratios(scale)
+        if not len(ratios):
             return None
-        metres = self.line_m[known]
-        return float(np.quantile(metres / apart[known], 0.5, weights=metres, method="inverted_cdf"))
+        return float(np.quantile(ratios, 0.5, weights=metres, method="inverted_cdf"))
+
+    def misfit(self, scale: Floats) -> float:
+        """By what share scaled distances miss line lengths, on average; 0 with no lengths."""
+        ratios, metres = self._ratios(scale)
+        return float(np.average(np.abs(np.log(ratios)), weights=metres)) if len(ratios) else 0.0
 
     def usual_distance(self) -> float:
         """The median distance between the ends, in the coordinates' own unit; 0 with no spans."""
@@ -42,6 +43,11 @@ class Spans(NamedTuple):
     def swapped(self) -> "Spans":
         """With x and y exchanged."""
         return Spans(self.start[:, ::-1], self.end[:, ::-1], self.line_m)
+
+    def _ratios(self, scale: Floats | float) -> tuple[Floats, Floats]:
+        apart = np.hypot(*((self.end - self.start) * scale).T)
+        known = (self.line_m > 0) & (apart > 0)
+        return self.line_m[known] / apart[known], self.line_m[known]
 
 
 class Scale(NamedTuple):
@@ -77,13 +83,26 @@ def are_lonlat(points: Floats, spans: Spans) -> bool:
     """
     if not (np.abs(points) <= (180, 90)).all():
         return False
-    middle = np.median(points, axis=0)
-    stretch = spans.stretch(_DEGREE_M * np.array([np.cos(np.radians(middle[1])), 1]))
+    stretch = spans.stretch(_degrees_m(points))
     if stretch is not None and 1 / 3 < stretch < 3:
         return True
     extent = np.ptp(points, axis=0).max()
-    is_cluster = extent < min(1.5, np.abs(middle).max() / 10) and spans.usual_distance() < 0.03
+    is_cluster = extent < min(1.5, np.abs(points).max() / 10) and spans.usual_distance() < 0.03
     return bool(is_cluster and (stretch is None or stretch > 1 / 50))
+
+
+def are_latlon(points: Floats, spans: Spans) -> bool:
+    """Whether coordinates are degrees, with latitude first.
+
+    Where both orders are on the earth, lengths tell: degrees of longitude shrink to the poles.
+    """
+    swapped = points[:, ::-1]
+    if not are_lonlat(swapped, spans.swapped()):
+        return False
+    if not are_lonlat(points, spans):
+        return True
+    misfit = spans.swapped().misfit(_degrees_m(swapped))
+    return misfit < 0.1 and spans.misfit(_degrees_m(points)) > 0.1 + 2 * misfit
 
 
 def infer_scale(points: Floats, spans: Spans) -> Scale:
@@ -103,6 +122,11 @@ def infer_scale(points: Floats, spans: Spans) -> Scale:
         f"{stretch:.4g} m a unit."
     )
     return Scale(stretch, reason)
+
+
+def _degrees_m(lonlat: Floats) -> Floats:
+    """The metres in a degree of longitude and of latitude, near some points."""
+    return np.array([np.cos(np.radians(np.median(lonlat[:, 1]))), 1]) * np.radians(EARTH_RADIUS_M)
 
 
 def _guess_scale(points: Floats, spans: Spans) -> Scale:

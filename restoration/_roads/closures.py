@@ -24,7 +24,7 @@ from restoration._options import FilePath
 MAX_CLOSURES = 20_000
 MAX_CLOSURES_MB = 50
 
-_WAY_COLUMNS = ("way_id", "osm_way_id", "osmid", "osm_id", "way", "ways", "way_ids")
+_WAY_COLUMNS = ("way_id", "osm_way_id", "osmid", "way_ids", "way", "ways")
 _LAYOUT = Layout("closure", required=(_WAY_COLUMNS,), optional=(), numeric=())
 _WAY = re.compile(r"(?:(?:https?://[\w.]+/)?way/|w)?(-?\d{1,18})(?:\.0)?", re.IGNORECASE)
 _GIS_SUFFIXES = (".gpkg", ".shp", ".kml", ".fgb")
@@ -48,7 +48,10 @@ def read_closures(source: Any) -> list[Closure]:
 
 
 def _from_file(path: FilePath) -> list[Closure]:
-    label, content = str(path), read_bytes(path, MAX_CLOSURES_MB)
+    label = str(path)
+    if re.fullmatch(r"[\d, ]+", label) and (len(label) > 200 or not Path(path).exists()):
+        return _ways(_words(label), "--closures")
+    content = read_bytes(path, MAX_CLOSURES_MB)
     if Path(path).suffix.lower() in _GIS_SUFFIXES:
         return _from_object(_read_layer(path), label)
     if content.startswith(b"PK"):
@@ -91,11 +94,11 @@ def _read_layer(path: FilePath) -> Any:
 def _from_table(source: Any) -> list[Closure]:
     table = read_table(source, _LAYOUT)
     table.raise_problems()
-    return [
-        closure
-        for row in table.rows
-        for closure in _ways(_words(list(row.cells.values())), f"{table.label}, row {row.number}")
-    ]
+    closures = []
+    for row in table.rows:
+        cell = next((row.cells[column] for column in _WAY_COLUMNS if column in row.cells), None)
+        closures += _ways(_words(cell), f"{table.label}, row {row.number}")
+    return closures
 
 
 def _named_crs(document: Mapping[str, Any]) -> Any:

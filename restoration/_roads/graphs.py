@@ -1,6 +1,5 @@
 """Links from an osmnx graph, in memory or saved as GraphML."""
 
-import ast
 import math
 import re
 from collections import defaultdict
@@ -9,6 +8,7 @@ from itertools import product
 from typing import Any
 
 import pyproj
+import shapely
 
 from restoration._errors import InputError
 from restoration._roads.network import Link, Point, great_circle_m
@@ -19,12 +19,14 @@ Attributes = Mapping[str, Any]
 
 def read_graphml(content: bytes) -> Any:
     """Load GraphML, leaving as text the attributes that other tools write in their own ways."""
+    import networkx
     import osmnx
 
+    text = content.decode("utf-8-sig")
+    if re.search(r'attr\.type="(?!string)', text):  # osmnx reads only text, as it writes it.
+        return networkx.parse_graphml(text, force_multigraph=True)
     as_text = dict.fromkeys(("osmid", "oneway", "reversed", "length", "speed_kph"), str)
-    return osmnx.load_graphml(
-        graphml_str=content.decode("utf-8-sig"), node_dtypes={"osmid": str}, edge_dtypes=as_text
-    )
+    return osmnx.load_graphml(graphml_str=text, node_dtypes={"osmid": str}, edge_dtypes=as_text)
 
 
 def graph_links(graph: Any, speeds: Speeds, name: str, *, own_times: bool) -> Iterator[Link]:
@@ -45,7 +47,8 @@ def graph_links(graph: Any, speeds: Speeds, name: str, *, own_times: bool) -> It
         elif opposite := waiting.get((head, tail, tuple(points[::-1]))):
             other = opposite.pop()
             ways = tuple(dict.fromkeys(link.ways + other.ways))
-            yield link._replace(minutes=(time, other.minutes[0]), ways=ways)
+            own_time = link.own_time or other.own_time
+            yield link._replace(minutes=(time, other.minutes[0]), ways=ways, own_time=own_time)
         else:
             waiting[tail, head, tuple(points)].append(link)
     for one_way in waiting.values():
@@ -69,9 +72,12 @@ def _projection(crs: Any, name: str) -> Callable[[list[Point]], list[Point]]:
 
 def _edge_points(graph: Any, tail: Any, head: Any, edge: Attributes, name: str) -> list[Point]:
     start, end = (_node_point(graph, node, name) for node in (tail, head))
-    if getattr(edge.get("geometry"), "geom_type", None) != "LineString":
+    line = edge.get("geometry")
+    if isinstance(line, str):
+        line = shapely.from_wkt(line, on_invalid="ignore")
+    if not isinstance(line, shapely.LineString):
         return [start, end]
-    points = [point[:2] for point in edge["geometry"].coords] or [start, end]
+    points = [point[:2] for point in line.coords] or [start, end]
     backwards = math.dist(points[-1], start) < math.dist(points[0], start)
     return points[::-1] if backwards else points
 
@@ -100,8 +106,8 @@ def _edge_kph(edge: Attributes, speeds: Speeds) -> float | None:
 
 def _texts(value: Any) -> list[str]:
     """An attribute's values: none, one, or a list, which GraphML may have kept as text."""
-    if isinstance(value, str) and re.fullmatch(r"\[[\d, -]*\]", value):
-        value = ast.literal_eval(value)
+    if isinstance(value, str) and value.startswith("["):
+        value = [part.strip(" '") for part in value.strip("[]").split(",")]
     values: Sequence[Any] = list(value) if isinstance(value, list | tuple | set) else [value]
     return [str(each) for each in values if str(each) not in ("None", "nan", "<NA>", "")]
 

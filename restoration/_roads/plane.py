@@ -4,14 +4,19 @@ import numpy as np
 import pyproj
 from numpy.typing import ArrayLike
 
-from restoration._roads.network import Floats, Point
+from restoration._roads.network import EARTH_RADIUS_M, Floats, Point
 
 
 class Plane:
-    """An azimuthal equidistant projection: within 200 km of its centre it errs by under 0.02%."""
+    """An azimuthal equidistant projection of the sphere on which roads are measured.
+
+    Within 200 km of its centre it stretches no distance by more than 0.02%.
+    """
 
     def __init__(self, centre: Point) -> None:
-        self._projection = pyproj.Proj(proj="aeqd", lon_0=centre[0], lat_0=centre[1], ellps="WGS84")
+        self._projection = pyproj.Proj(
+            proj="aeqd", lon_0=centre[0], lat_0=centre[1], R=EARTH_RADIUS_M
+        )
 
     def metres(self, lonlat: ArrayLike) -> Floats:
         """East and north of the centre, shape (k, 2)."""

@@ -1,0 +1,1 @@
+from tests.roads.conftest import cache  # noqa: F401
