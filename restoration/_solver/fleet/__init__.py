@@ -1,0 +1,30 @@
+"""The solver for several crews, or for one with a shift."""
+
+from restoration._progress import Progress
+from restoration._solver.problem import Problem
+from restoration._solver.settings import Outcome, Settings
+
+
+def solve_fleet(problem: Problem, method: str, settings: Settings) -> Outcome:
+    """Plan a problem with at least one fault, no worse than any dispatch rule does.
+
+    The method `auto` tries to prove small problems optimal; `search` does not. Ctrl-C ends the run
+    with the best plan so far.
+    """
+    from restoration._solver.fleet.run import Run
+
+    run, interrupted = Run(problem, settings), False
+    try:
+        run.solve(try_proof=method != "search")
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        run.stop()
+    return run.outcome(interrupted=interrupted)
+
+
+def warm_up(progress: Progress) -> None:
+    """Compile or load every kernel, and report progress if it has to compile."""
+    from restoration._solver.fleet.warm import load_kernels
+
+    load_kernels(progress)

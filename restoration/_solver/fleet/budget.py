@@ -1,0 +1,69 @@
+"""The time, work and threads that one run may use."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
+from typing import TypeVar
+
+from restoration._solver.settings import Settings
+
+T = TypeVar("T")
+
+WORK_PER_EFFORT = 1e9
+"""Kernels count work in steps of about a nanosecond."""
+SLICE_WORK = 5e6
+"""How much a kernel does before it hands back, so that the clock and Ctrl-C are heeded."""
+_REPORT_EVERY_S = 0.1
+
+
+class Budget:
+    """Keeps the clock, runs tasks side by side, and reports progress from the calling thread.
+
+    Attributes:
+        work_left: What remains of the effort. Only the calling thread spends it.
+        step: What progress reports say is being done.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.work_left = settings.effort * WORK_PER_EFFORT
+        self.step = "Planning routes"
+        self._began = self._reported = time.perf_counter()
+        self._caller = threading.get_ident()
+        self._stopped = False
+        self._pool = ThreadPoolExecutor(settings.threads) if settings.threads > 1 else None
+
+    def seconds_left(self) -> float:
+        """The time to the limit; 0 once it has passed or the run was stopped."""
+        now = time.perf_counter()
+        if threading.get_ident() == self._caller and now - self._reported > _REPORT_EVERY_S:
+            self._reported = now
+            self.settings.progress(self.step, None)
+        return 0.0 if self._stopped else max(0.0, self.settings.time_limit_s - (now - self._began))
+
+    def run(self, tasks: Sequence[Callable[[], T]], *, side_by_side: bool = True) -> list[T]:
+        """The results of independent tasks, in their order."""
+        if self._pool is None or len(tasks) == 1 or not side_by_side:
+            return [task() for task in tasks]
+        return self._results([self._pool.submit(task) for task in tasks])
+
+    def start(self, task: Callable[[], None]) -> Callable[[], object]:
+        """Begin a task on another core, or do it now if there is none. Returns a wait for it."""
+        if self._pool is None:
+            task()
+            return lambda: None
+        return partial(self._results, [self._pool.submit(task)])
+
+    def _results(self, futures: list[Future[T]]) -> list[T]:
+        # On Windows only a wait with a timeout lets Ctrl-C through.
+        while wait(futures, timeout=_REPORT_EVERY_S / 2).not_done:
+            self.seconds_left()
+        return [future.result() for future in futures]
+
+    def stop(self) -> None:
+        """Take away the time that is left, and wait for the tasks to notice."""
+        self._stopped = True
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)

@@ -1,0 +1,127 @@
+"""What steers a search: which faults it tries to move, beside which, and how boldly."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restoration._solver.dispatch import horn_order
+from restoration._solver.fleet.budget import Budget
+from restoration._solver.fleet.model import Fleet, Records
+from restoration._solver.problem import Floats
+
+Indices = NDArray[np.uint16]
+K = dict(
+    rb=4,
+    sp=18,
+    reach=1.5,
+    simple=7,
+    K=24,
+    pk=0.5,
+    g=1,
+    rs=0.05,
+    t0=0.5,
+    t1=0.005,
+    th=1,
+    thp=1,
+    the=0.9,
+    sel=0,
+    floor=0.002,
+)
+_ROWS_AT_ONCE = 256
+
+
+class Roads(NamedTuple):
+    """A small copy of the travel times, since most moves are refused after a glance at four.
+
+    Attributes:
+        rough: From each fault and then each crew's start to each fault, in whole `unit`s, rounded
+            down. It stays in the processor's cache where the full matrix does not.
+        near: For each fault, those from which it is soonest reached.
+    """
+
+    rough: NDArray[np.uint16]
+    unit: float
+    near: Indices
+
+
+class Focus(NamedTuple):
+    """What follows from the present plan, and is renewed as it changes.
+
+    Attributes:
+        heat: For each fault, the scale of what moving it costs.
+        picks: The faults that may move, the early ones several times.
+        by_time: The faults in the order in which they finish; `rank` is its inverse.
+    """
+
+    heat: Floats
+    picks: Indices
+    by_time: Indices
+    rank: Indices
+
+
+def make_roads(fleet: Fleet, budget: Budget) -> Roads | None:
+    """The roads, or None if time runs out first."""
+    place, count = fleet.faults["place"].astype(np.intp), len(fleet.faults)
+    origins = np.concatenate([place, fleet.crews["start"]])
+    sample = fleet.travel[np.ix_(origins[:: 1 + count // 50], place)].ravel()
+    usual = np.partition(sample, len(sample) * 3 // 4)[len(sample) * 3 // 4]
+    unit = float(8 * usual or sample.max() or 1.0) / 65535
+    rough = np.empty((len(origins), count), np.uint16)
+    near = np.empty((len(origins), min(K["K"], count)), np.uint16)
+    for start in range(0, len(origins), _ROWS_AT_ONCE):
+        if budget.seconds_left() <= 0:
+            return None
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        rough[rows] = np.minimum(fleet.travel[origins[rows]].take(place, axis=1) / unit, 65535)
+        # Sorting time and number as one key breaks ties the same way on every machine.
+        keys = rough[rows].astype(np.uint32) << 16 | np.arange(count, dtype=np.uint32)
+        own = np.arange(start, min(count, start + _ROWS_AT_ONCE))
+        keys[own - start, own] |= 0xFFFF0000
+        near[rows] = np.sort(keys, axis=1)[:, : near.shape[1]] & 0xFFFF
+    return Roads(rough, unit, near)
+
+
+def make_focus(fleet: Fleet, jobs: Records, time_scale: float, least_weight: float) -> Focus:
+    """A delay to a job costs about its crew's share of the weight that is dark when it begins.
+
+    Heating each fault in that proportion anneals the start and the end of the plan together.
+    """
+    count, weight = len(fleet.faults), fleet.faults["weight"]
+    finish, lit = jobs["finish"][:count], jobs["finish"][jobs["blame"][:count]]
+    by_lit = np.argsort(lit, kind="stable")
+    dark_from = np.append(np.cumsum(weight[by_lit][::-1])[::-1], 0.0) + least_weight
+    dark = dark_from[np.searchsorted(lit[by_lit], finish - fleet.faults["repair"])]
+    turns = np.ceil(8 * (dark / dark_from[0]) ** K["pk"]).astype(np.intp)
+    turns[fleet.crews["begun"][fleet.crews["begun"] >= 0]] = 0
+    by_time = np.argsort(finish, kind="stable")
+    return Focus(
+        heat=(dark / dark_from[0]) ** K["g"]
+        * dark_from[0]
+        * time_scale
+        / min(count, len(fleet.crews)),
+        picks=np.repeat(np.arange(count, dtype=np.uint16), turns),
+        by_time=by_time.astype(np.uint16),
+        rank=np.argsort(by_time).astype(np.uint16),
+    )
+
+
+def spread_weights(fleet: Fleet, duration: Floats) -> Floats:
+    """Each of Horn's groups' weight, shared among its jobs in proportion to their durations.
+
+    The true cost is flat in all but the last of the repairs that a load waits for. These weights
+    give the search a reason to hurry the others too.
+    """
+    parent, weight = fleet.faults["parent"].astype(np.int64), fleet.faults["weight"]
+    order = horn_order(np.where(parent == len(parent), -1, parent), weight, duration)
+    time = duration[order] + 1e-6 * (duration.mean() or 1.0)
+    groups: list[tuple[float, float, int]] = []
+    for gain, length in zip(weight[order].tolist(), time.tolist(), strict=True):
+        size = 1
+        while groups and groups[-1][0] * length < gain * groups[-1][1]:
+            earlier = groups.pop()
+            gain, length, size = gain + earlier[0], length + earlier[1], size + earlier[2]
+        groups.append((gain, length, size))
+    spread = np.empty(len(order))
+    spread[order] = time * np.repeat([g[0] / g[1] for g in groups], [g[2] for g in groups])
+    return spread

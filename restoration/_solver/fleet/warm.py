@@ -1,0 +1,53 @@
+"""Compiles or loads the kernels ahead of time, by calling each on a toy problem."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from restoration._progress import Progress
+from restoration._solver.fleet.bound import priced_bounds
+from restoration._solver.fleet.budget import Budget
+from restoration._solver.fleet.earliest import earliest
+from restoration._solver.fleet.guide import make_roads
+from restoration._solver.fleet.model import make_fleet, to_plan
+from restoration._solver.fleet.proof import prove
+from restoration._solver.fleet.search import Search
+from restoration._solver.problem import Problem
+from restoration._solver.settings import Settings
+
+_FUNCTIONS_TO_COMPILE = 70
+
+
+class _Reporter(event.Listener):  # type: ignore[misc]
+    """Hears from numba of each function that it compiles; one loaded from the cache is silent."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._started = progress, 0
+
+    def on_start(self, _: Any) -> None:
+        share = min(0.99, self._started / _FUNCTIONS_TO_COMPILE)
+        self._progress("Compiling the fleet solver (first run only)", share)
+        self._started += 1
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def load_kernels(progress: Progress) -> None:
+    """After this, no kernel of the fleet solver compiles."""
+    with event.install_listener("numba:compile", _Reporter(progress)):
+        _call_each()
+
+
+@cache
+def _call_each() -> None:
+    fleet = make_fleet(Problem([None, 0], [1, 1], [1, 1], np.ones((3, 3)), [0, 0]))
+    budget = Budget(Settings(time_limit_s=np.inf, threads=1))
+    limits, roads = earliest(fleet, np.ones(2)), make_roads(fleet, budget)
+    assert roads is not None
+    plan = to_plan(fleet, ((0,), (1,)))
+    Search(fleet, roads, limits.duration, (np.inf, plan), budget).tidy(plan, 1.0)
+    next(priced_bounds(fleet, limits, limits.lit, 1e5))
+    prove(fleet, 100.0, budget, np.inf)
