@@ -132,6 +132,8 @@ class _Child:
     def _failure(self, kind: str, content: Any) -> Exception:
         if kind == "refusal":
             return InputError(content)
+        if kind == "unsolvable":
+            return InputError(f"{self._model}: OpenDSS cannot solve it: {content}. Correct that.")
         beats, what = self._trail()
         if kind == "crash" and beats:
             return InputError(

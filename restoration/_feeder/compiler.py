@@ -133,12 +133,16 @@ class Compiler:
 
     def _switch(self, statement: Statement) -> None:
         name = self._editor.target(statement)
-        if self._objects.is_known(name, statement.place):
+        is_known = self._objects.is_known(name, statement.place)
+        if is_known and name.partition(".")[0] in policy.CIRCUIT_ELEMENTS:
             numbers = [Word("", word.value) for word in statement.words[1:]]
             command = f"{statement.verb} {join_words([Word('', name), *numbers])}"
             self._check_terminal(name, numbers, statement.place)
             self._run(command, statement.place, vital=True)
             self._objects.switching.command(command)
+        elif is_known:
+            heading = "Opening or closing what is no part of the network does nothing"
+            self._notes.add(heading, f"{name} ({statement.place.brief})")
 
     def _check_terminal(self, name: str, numbers: list[Word], place: Place) -> None:
         """The engine would open some other terminal, or none, and say nothing."""
@@ -152,7 +156,7 @@ class Compiler:
         name = self._editor.target(statement)
         kind, _, short = name.partition(".")
         for each in list(self._objects.defined[kind]) if short == "*" else [name]:
-            if self._objects.is_known(each, statement.place):
+            if self._objects.is_known(each, statement.place) and kind not in policy.UNSENT_CLASSES:
                 self._run(f"{statement.verb} {quoted(each)}", statement.place, vital=True)
 
     def _buscoords(self, statement: Statement) -> None:

@@ -22,8 +22,7 @@ def read_coordinates(path: Path, notes: Notes, *, lat_first: bool = False) -> di
     """Rows of bus, x and y. A header may name the columns, in any order."""
     columns = (0, 2, 1) if lat_first else (0, 1, 2)
     found: dict[str, Point] = {}
-    for number, line in enumerate(files.read_lines(path), start=1):
-        cells = _cells(line)
+    for number, cells in _rows(path):
         if not cells:
             continue
         try:
@@ -36,6 +35,18 @@ def read_coordinates(path: Path, notes: Notes, *, lat_first: bool = False) -> di
                 heading = "Coordinates that cannot be read were ignored"
                 notes.add(heading, f"{path.name}, line {number}")
     return found
+
+
+def _rows(path: Path) -> list[tuple[int, list[str]]]:
+    if path.suffix.lower() != ".xlsx":
+        return list(enumerate(map(_cells, files.read_lines(path)), start=1))
+    from restoration._inputs.grids import file_grids
+
+    return [
+        (number, [str(cell).strip() for cell in row if cell is not None])
+        for sheet in file_grids(path, ())[:1]
+        for number, row in sheet.rows
+    ]
 
 
 def _cells(line: str) -> list[str]:
@@ -90,7 +101,7 @@ def _real(xy: Mapping[str, Point], buses: Collection[str], notes: Notes) -> dict
 
 def _is_near(point: Point, cloud: Collection[Point]) -> bool:
     """Whether a point lies within twice a cloud's own size of its bounding box."""
-    xs, ys = zip(*cloud, strict=True)
+    xs, ys = [x for x, _ in cloud], [y for _, y in cloud]
     reach = 2 * math.hypot(max(xs) - min(xs), max(ys) - min(ys))
     return min(xs) - reach <= point[0] <= max(xs) + reach and (
         min(ys) - reach <= point[1] <= max(ys) + reach

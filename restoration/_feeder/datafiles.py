@@ -1,24 +1,21 @@
 """Data files that properties name, as in `csvfile=a.csv` or `mult=(file=a.csv col=2)`."""
 
-import re
 from pathlib import Path
 
 from restoration._feeder import files, policy
 from restoration._feeder.engine import Engine
 from restoration._feeder.reader import Place, ScriptReader
-from restoration._feeder.syntax import Word, join_words, split_words
+from restoration._feeder.syntax import Names, Word, join_words, split_words
 
-# The engine takes any abbreviation of file, sngfile and dblfile at the start of an array.
-_ARRAY_FROM_FILE = re.compile(r"[\"'(\[{]?\s*(f|s|d)\w*[\"')\]}]?\s*=", re.IGNORECASE)
+_ARRAY_SOURCES = Names(["file", "sngfile", "dblfile"])
 
 
 def named_file(word: Word) -> str | None:
     """The file that a property reads, as it is written; None if it reads none."""
     if word.name in policy.FILE_PROPERTIES:
         return word.value
-    if _ARRAY_FROM_FILE.match(word.value):
-        return split_words(word.value)[0].value
-    return None
+    words = split_words(word.value) if "=" in word.value else []
+    return words[0].value if words and _ARRAY_SOURCES.full(words[0].name) else None
 
 
 class DataFiles:

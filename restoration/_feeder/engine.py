@@ -1,9 +1,7 @@
 """The OpenDSS engine. It exists only in a child process, whose working folder is scratch."""
 
 import contextlib
-import os
 import re
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -31,12 +29,9 @@ class Engine:
     """
 
     def __init__(self, at: Callable[[str], None]) -> None:
-        os.environ["OPENDSSDIRECT_PY_USE_NUMPY"] = "1"
-        # OpenDSSDirect imports pandas if it can, which would double the time to start.
-        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
         import opendssdirect
 
-        self.api: Any = opendssdirect.dss
+        self.api: Any = opendssdirect.NewContext()
         self.at = at
         self._exception = opendssdirect.DSSException
         self._commands: list[str] = []
@@ -45,6 +40,7 @@ class Engine:
         self.api.Basic.AllowDOScmd(False)
         self.api.Basic.AllowForms(False)
         self.api.Basic.AllowChangeDir(False)
+        self.api.Basic.DataPath(str(Path.cwd()))
 
     @contextlib.contextmanager
     def errors(self) -> Iterator[None]:

@@ -52,16 +52,16 @@ def read_bytes(path: Path) -> bytes:
     """The content of a file that is within the size limit."""
     try:
         if path.stat().st_size > MAX_MEGABYTES * 1e6:
-            raise too_large(path)
+            raise too_large(path, f"{MAX_MEGABYTES} MB")
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def too_large(path: Path) -> InputError:
-    """The refusal of a model whose files pass the size limit at this one."""
+def too_large(path: Path, limit: str) -> InputError:
+    """The refusal of a model whose files pass a limit at this one."""
     return InputError(
-        f"With {path}, the model is larger than the limit of {MAX_MEGABYTES} MB. "
+        f"With {path}, the model is larger than the limit of {limit}. "
         "Plan one substation at a time."
     )
 

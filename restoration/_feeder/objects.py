@@ -12,10 +12,6 @@ from restoration._feeder.reader import Place
 from restoration._feeder.switching import Switching
 from restoration._feeder.syntax import Word, is_yes, join_words, quoted
 
-MAX_OBJECTS = 500_000
-
-LEFT_OUT = "Objects with errors were left out, since they do not change the network"
-
 
 class Change(NamedTuple):
     """Properties, under their full names, for an object such as `line.a`."""
@@ -44,7 +40,6 @@ class Objects:
         self._engine = engine
         self._data = data
         self._notes = notes
-        self._count = 0
         self._left_out: set[str] = set()
         self._shapes: dict[str, list[Word]] = defaultdict(list)
         self._shapes_sent: set[str] = set()
@@ -85,12 +80,6 @@ class Objects:
     def _register(self, change: Change) -> None:
         name = "vsource.source" if change.kind == "circuit" else change.name
         self.defined[name.partition(".")[0]][name] = change.place
-        self._count += 1
-        if self._count > MAX_OBJECTS:
-            raise change.place.refusal(
-                f"the model passes the limit of {MAX_OBJECTS:,} objects. "
-                "Plan one substation at a time."
-            )
 
     def _apply_device(self, change: Change) -> None:
         opens = self.switching.device(change.name, change.words, is_new=change.is_new)
@@ -120,7 +109,7 @@ class Objects:
             elif word.name in policy.PROGRAM_PROPERTIES:
                 self._notes.add("User-written models are programs, and were not run", change.name)
             elif word.name not in policy.DROPPED_PROPERTIES:
-                kept.append(self._data.copied(word, change.place) if _may_read(word) else word)
+                kept.append(self._data.copied(word, change.place))
             elif change.kind == "loadshape" and word.name == "action" and word.value[0] in "nN":
                 kept.append(Word("action", "normalize"))
         return kept
@@ -137,14 +126,11 @@ class Objects:
         verb = "new" if change.is_new else "edit"
         try:
             self._engine.run(f"{verb} {quoted(change.name)} {join_words(words)}".lower())
-        except (EngineError, ValueError) as error:
+        except EngineError as error:
             if vital:
                 message = f"OpenDSS rejects {change.name}: {error}. Correct this line."
                 raise change.place.refusal(message) from None
-            self._notes.add(LEFT_OUT, f"{change.name} ({change.place.brief}: {error})")
+            heading = "Objects with errors were left out, since they do not change the network"
+            self._notes.add(heading, f"{change.name} ({change.place.brief}: {error})")
             self._left_out.add(change.name)
             self._engine.attempt(f"disable {quoted(change.name)}")
-
-
-def _may_read(word: Word) -> bool:
-    return "=" in word.value or word.name in policy.FILE_PROPERTIES

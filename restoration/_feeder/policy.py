@@ -1,5 +1,7 @@
 """What of a script reaches the engine. Whatever is not allowed here never does."""
 
+import re
+
 from restoration._feeder.syntax import Word
 
 
@@ -66,3 +68,12 @@ PROFILE_PROPERTIES = {
     "spectrum": "spectrum",
 }
 BUILT_IN_PROFILES = _names("dc6 default defaultgen defaultload defaultvsource linear none pwm6")
+
+_UNUSED_FILE = re.compile(r"(?<![a-z])(monitor|energy_?meter|load_?shape|plot|bus_?coord)")
+_NETWORK_FILE = re.compile("line|load|trans|traf|xf|switch|reg|cap|source|master")
+
+
+def is_unused_by_name(stem: str) -> bool:
+    """Whether a script's name, such as `Monitors_ckt7`, speaks only of what a plan does not use."""
+    rest, found = _UNUSED_FILE.subn("", stem.lower())
+    return found > 0 and not _NETWORK_FILE.search(rest)

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from restoration._errors import InputError
-from restoration._feeder import files
+from restoration._feeder import files, policy
 from restoration._feeder.notes import Notes
 from restoration._feeder.syntax import Names, Word, split_words
 
 MAX_DEPTH = 100
+MAX_OBJECTS = 500_000
 
 _VARIABLE = re.compile(r"(?<![^\s,=(\[{\"'|])@[^\s,=.^)\]}\"'|]+")
 
@@ -53,6 +54,7 @@ class ScriptReader:
         self._variables: dict[str, str] = {}
         self._reading: list[Path] = []
         self._bytes_read = 0
+        self._objects_read = 0
 
     def __iter__(self) -> Iterator[Statement]:
         return self._read(self._master)
@@ -95,7 +97,7 @@ class ScriptReader:
         """Count a file towards the size limit, each time that it is read."""
         self._bytes_read += path.stat().st_size
         if self._bytes_read > files.MAX_MEGABYTES * 1e6:
-            raise files.too_large(path)
+            raise files.too_large(path, f"{files.MAX_MEGABYTES} MB")
 
     def _read(self, path: Path) -> Iterator[Statement]:
         self.count_size(path)
@@ -119,8 +121,9 @@ class ScriptReader:
     def _uncommented(self, path: Path) -> Iterator[tuple[Place, str]]:
         """A block comment takes whole lines, from the one it begins to the one it ends."""
         comment_start = None
-        for number, raw in enumerate(files.read_lines(path), start=1):
-            line = raw.strip()
+        lines = [line.strip() for line in files.read_lines(path)]
+        self._count_objects(path, lines)
+        for number, line in enumerate(lines, start=1):
             if comment_start is None and line.startswith("/*"):
                 comment_start = Place(path, number)
             if comment_start is None:
@@ -130,6 +133,12 @@ class ScriptReader:
         if comment_start is not None:
             heading = "A comment that is never closed hides the rest of its file"
             self._notes.add(heading, comment_start.brief)
+
+    def _count_objects(self, path: Path, lines: list[str]) -> None:
+        """Before a file is run, so that too large a model is refused at once."""
+        self._objects_read += sum(line[:3].lower() == "new" for line in lines)
+        if self._objects_read > MAX_OBJECTS:
+            raise files.too_large(path, f"{MAX_OBJECTS:,} objects")
 
     def _parse(self, place: Place, line: str) -> Statement | None:
         words = split_words(f"~ {line[1:]}" if line.startswith("~") else line)
@@ -151,9 +160,14 @@ class ScriptReader:
         if not statement.words:
             return
         path = self.find_named(statement, suffix=".dss")
+        written = statement.words[0].value
+        if path is None and policy.is_unused_by_name(PureWindowsPath(written).stem):
+            heading = "Missing files that by their names hold no part of the network were skipped"
+            self._notes.add(heading, f"{written} ({place.brief})")
+            return
         if path is None:
             raise place.refusal(
-                f"{statement.words[0].value} is not in {self._folder}, and the network may be "
+                f"{written} is not in {self._folder}, and the network may be "
                 "incomplete without it. Supply the file, or comment out this line with '!'."
             )
         if path in self._reading:

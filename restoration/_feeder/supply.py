@@ -66,7 +66,7 @@ class SupplyMeter:
         """Whether each load has power on every branch that the intact model supplies."""
         across = np.abs(volts[self._ends[0]] - volts[self._ends[1]])
         dark = across <= _ENERGIZED_SHARE_OF_INTACT * self._intact
-        return self.supplied & (self._count(self._load[dark]) == 0)
+        return np.logical_and(self.supplied, self._count(self._load[dark]) == 0)
 
     def _count(self, loads: NDArray[np.intp]) -> NDArray[np.intp]:
         return np.bincount(loads, minlength=len(self.names))

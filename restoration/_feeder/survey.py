@@ -5,7 +5,7 @@ from pathlib import Path
 from restoration._errors import InputError
 from restoration._feeder.compiler import Compiler
 from restoration._feeder.coordinates import locate
-from restoration._feeder.engine import Engine, EngineError
+from restoration._feeder.engine import Engine
 from restoration._feeder.model import Feeder
 from restoration._feeder.notes import Notes
 from restoration._feeder.parts import Load
@@ -17,16 +17,6 @@ from restoration._progress import Progress
 
 def survey(engine: Engine, progress: Progress, master: Path, coords: Path | None) -> Feeder:
     """Read the feeder of a master file."""
-    try:
-        with engine.errors():
-            return _survey(engine, progress, master, coords)
-    except EngineError as error:
-        raise InputError(
-            f"{master}: OpenDSS cannot solve the intact model: {error}. Correct the model."
-        ) from None
-
-
-def _survey(engine: Engine, progress: Progress, master: Path, coords: Path | None) -> Feeder:
     notes = Notes()
     compiler = Compiler(engine, master, notes)
     compiler.run()

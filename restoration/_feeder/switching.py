@@ -52,8 +52,7 @@ class Switching:
 
 
 def _moves(engine: Engine, state: _DeviceState) -> list[str]:
-    if not engine.element(state.device).Enabled():
-        return []
+    engine.element(state.device)
     element, terminal = map(engine.api.Properties.Value, ("switchedobj", "switchedterm"))
     phases = engine.element(element).NumPhases()
     wanted = state.is_open * phases if len(state.is_open) == 1 else state.is_open[:phases]

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from restoration._errors import InputError
+
 _CLOSERS = {"[": "]", "(": ")", '"': '"', "'": "'", "{": "}"}
 _QUOTED = r""""[^"]*"?|'[^']*'?|\([^)]*\)?|\[[^\]]*\]?|\{[^}]*\}?"""
 _BARE = r"(?:[^ \t,=!/]+|/(?!/))+"
@@ -38,13 +40,13 @@ def join_words(words: Iterable[Word]) -> str:
 
 
 def quoted(value: str) -> str:
-    """The value as one word, whatever it holds. Raises ValueError if no quotes can hold it."""
+    """The value as one word, whatever it holds."""
     if not _NEEDS_QUOTES.search(value):
         return value
     for opener, closer in _CLOSERS.items():
         if closer not in value:
             return f"{opener}{value}{closer}"
-    raise ValueError(f"{value} holds every kind of quote and bracket")
+    raise InputError(f"{value} holds every kind of quote and bracket. Take one kind out.")
 
 
 def is_yes(value: str) -> bool:

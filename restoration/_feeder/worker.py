@@ -19,9 +19,12 @@ TRAIL = struct.Struct("<Q1016s")
 
 
 def serve() -> None:
-    """Answer with ("progress", (step, share)) messages, then "result", "refusal" or "bug"."""
-    from restoration._feeder.engine import Engine
+    """Answer with ("progress", (step, share)) messages, then the result or a failure."""
+    from restoration._feeder.engine import Engine, EngineError
 
+    os.environ["OPENDSSDIRECT_PY_USE_NUMPY"] = "1"
+    # OpenDSSDirect imports pandas if it can, which would double the time to start.
+    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
     # The engine prints, so the answers need a channel of their own.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -37,7 +40,10 @@ def serve() -> None:
         engine = Engine(lambda what: TRAIL.pack_into(trail, 0, next(beats), os.fsencode(what)))
         job, arguments = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_exit_with_parent, daemon=True).start()
-        send("result", job(engine, lambda *step: send("progress", step), *arguments))
+        with engine.errors():
+            send("result", job(engine, lambda *step: send("progress", step), *arguments))
+    except EngineError as error:
+        send("unsolvable", str(error))
     except InputError as error:
         send("refusal", str(error))
     except Exception:

@@ -77,7 +77,7 @@ class _Gauges:
         self._api = engine.api
         nodes = [name.rpartition(".") for name in self._api.Circuit.AllNodeNames()]
         is_phase = np.array([number != _NEUTRAL_NODE for _, _, number in nodes])
-        self._nodes = np.flatnonzero(is_phase & (self._api.Circuit.AllBusMagPu() > _LIVE_PU))
+        self._nodes = np.flatnonzero(is_phase & (self._pu() > _LIVE_PU))
         buses = [nodes[node][0] for node in self._nodes]
         starts = [i for i, bus in enumerate(buses) if i == 0 or bus != buses[i - 1]]
         self._bus_starts = np.array(starts, dtype=np.intp)
@@ -99,14 +99,17 @@ class _Gauges:
         }
         return self._findings(values, new)
 
+    def _pu(self) -> Values:
+        return np.asarray(self._api.Circuit.AllBusMagPu())
+
     def _values(self) -> dict[str, Values]:
         """What each limit judges; NaN for a dark bus."""
-        pu = self._api.Circuit.AllBusMagPu()[self._nodes]
+        pu = self._pu()[self._nodes]
         pu[pu <= _LIVE_PU] = np.nan
         return {
             "undervoltage": np.fmin.reduceat(pu, self._bus_starts),
             "overvoltage": np.fmax.reduceat(pu, self._bus_starts),
-            "overloads": self._api.PDElements.AllPctNorm(False)[self._rated],
+            "overloads": np.asarray(self._api.PDElements.AllPctNorm(False))[self._rated],
         }
 
     def _findings(self, values: dict[str, Values], bad: dict[str, NDArray[np.bool_]]) -> Findings:

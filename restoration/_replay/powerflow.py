@@ -8,7 +8,11 @@ from restoration._feeder.engine import Engine, EngineError
 from restoration._feeder.syntax import quoted
 
 _MAX_ITERATIONS = 100
-_MAX_CONTROL_ROUNDS = 30
+# Regulators that move one tap at a time need many rounds at first, and few after a repair.
+_FIRST_CONTROL_ROUNDS = 100
+_CONTROL_ROUNDS = 30
+# A tap change then updates the factored matrix instead of building it anew.
+_REUSE_SYMBOLIC_FACTORIZATION = 2
 _LIVE_SHARE_OF_INTACT = 0.5
 _ANCHOR_OHMS = 1e6
 
@@ -28,11 +32,12 @@ class PowerFlow:
         self._regulators: list[_Regulator] = []
         self._anchored: set[str] = set()
         engine.api.Solution.MaxIterations(_MAX_ITERATIONS)
-        engine.api.Solution.MaxControlIterations(2 * _MAX_CONTROL_ROUNDS)
-        self.intact_converged = self.solve()
+        engine.api.Solution.MaxControlIterations(_FIRST_CONTROL_ROUNDS + 1)
+        engine.api.YMatrix.SolverOptions(_REUSE_SYMBOLIC_FACTORIZATION)
+        self.intact_converged = self.solve(_FIRST_CONTROL_ROUNDS)
         self._regulators = self._read_regulators() if self.intact_converged else []
 
-    def solve(self) -> bool:
+    def solve(self, control_rounds: int = _CONTROL_ROUNDS) -> bool:
         """Solve and let the controls act, and tell whether the power flow converged.
 
         Controls that go on hunting are left where they are after the last round.
@@ -41,7 +46,7 @@ class PowerFlow:
         try:
             with self._engine.errors():
                 solution.InitSnap()
-                for control_round in range(1, _MAX_CONTROL_ROUNDS + 1):
+                for control_round in range(1, control_rounds + 1):
                     if not self._flow():
                         return False
                     if control_round == 1:
@@ -85,19 +90,18 @@ class PowerFlow:
                 api.Text.Command(f"new {name} phases=1 bus1={quoted(node)} r={_ANCHOR_OHMS} x=0")
 
     def _read_regulators(self) -> list[_Regulator]:
-        controls, volts = self._engine.api.RegControls, np.abs(self._engine.volts())
+        api, volts = self._engine.api, np.abs(self._engine.volts())
         regulators = []
         for name in self._engine.each_enabled("regcontrol"):
+            controls = api.RegControls
             controls.Name(name.partition(".")[2])
-            transformer = self._engine.api.Properties.Value("transformer").rpartition("ransformer.")
-            for kind in ("transformer", "autotrans"):
-                if self._engine.api.Circuit.SetActiveElement(f"{kind}.{transformer[2]}") >= 0:
-                    element = self._engine.api.CktElement
-                    node = element.NodeRef()[(controls.Winding() - 1) * element.NumConductors()]
-                    regulators.append(
-                        _Regulator(controls.Name(), node, volts[node], controls.MaxTapChange())
-                    )
-                    break
+            if api.Circuit.SetActiveElement(f"transformer.{controls.Transformer()}") < 0:
+                self._engine.element(f"autotrans.{controls.Transformer()}")
+            conductor = (controls.Winding() - 1) * api.CktElement.NumConductors()
+            node = api.CktElement.NodeRef()[conductor]
+            regulators.append(
+                _Regulator(controls.Name(), node, volts[node], controls.MaxTapChange())
+            )
         return regulators
 
     def _hold_dark_regulators(self) -> None:
