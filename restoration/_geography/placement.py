@@ -10,7 +10,7 @@ import numpy as np
 from restoration._errors import InputError
 from restoration._feeder.model import Feeder
 from restoration._geography import units
-from restoration._geography.coordinates import for_every_bus, trusted_xy
+from restoration._geography.coordinates import for_every_bus
 from restoration._geography.notes import Notes
 from restoration._roads.network import Bounds, Floats, Point
 
@@ -22,7 +22,7 @@ class Placement(NamedTuple):
     """Every bus in lon/lat with a `plane` round them, or else in units of `unit_m` metres.
 
     Attributes:
-        bus_xy: Empty for a feeder without coordinates.
+        bus_xy: Empty for a feeder whose coordinates tell no two buses apart.
         is_swapped: The coordinates seem to be degrees with latitude first.
     """
 
@@ -53,11 +53,10 @@ def place(
     feeder: Feeder, notes: Notes, *, crs: Any, anchor: Point | None, xy_units: str | None
 ) -> Placement:
     """Read the coordinates as the options say, and infer what they leave open."""
-    located = trusted_xy(feeder, notes)
-    if not located:
+    if len(set(feeder._xy.values())) < 2:
         return Placement({})
-    spans = units.located_spans(feeder, located)
-    xy = for_every_bus(feeder, located, notes)
+    spans = units.located_spans(feeder)
+    xy = for_every_bus(feeder, notes)
     points = np.array(list(xy.values()))
     if crs is not None:
         placement = _on_map(xy, _from_crs(points, spans, crs, xy_units, notes))

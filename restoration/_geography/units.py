@@ -1,6 +1,5 @@
 """What a model's coordinates mean. It never says, but the lengths of its lines tell."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -58,9 +57,9 @@ class Scale(NamedTuple):
     is_guess: bool = False
 
 
-def located_spans(feeder: Feeder, xy: Mapping[str, Point]) -> Spans:
+def located_spans(feeder: Feeder) -> Spans:
     """The spans between located buses that lie apart."""
-    tree = feeder._tree
+    tree, xy = feeder._tree, feeder._xy
     above: dict[str | None, tuple[Point, float]] = {}
     rows = []
     for bus, parent in tree.parent.items():
@@ -126,7 +125,8 @@ def infer_scale(points: Floats, spans: Spans) -> Scale:
 
 def _degrees_m(lonlat: Floats) -> Floats:
     """The metres in a degree of longitude and of latitude, near some points."""
-    return np.array([np.cos(np.radians(np.median(lonlat[:, 1]))), 1]) * np.radians(EARTH_RADIUS_M)
+    north_m = np.radians(EARTH_RADIUS_M)
+    return np.array([north_m * np.cos(np.radians(np.median(lonlat[:, 1]))), north_m])
 
 
 def _guess_scale(points: Floats, spans: Spans) -> Scale:

@@ -75,7 +75,7 @@ def _from_graph(graph: Any, speeds: Speeds, *, own_times: bool) -> Roads:
             "name, 'osm' or an osmnx graph."
         )
     links = graph_links(graph, speeds, "The road graph", own_times=own_times)
-    return Roads(str(graph.name or "graph"), assemble(links, "The road graph"))
+    return Roads(str(graph.name or "the graph"), assemble(links, "The road graph"))
 
 
 def _cropped(roads: Roads, bounds: Bounds) -> Roads:

@@ -18,7 +18,7 @@ from restoration._roads.streets import Shapes, Streets, components, lay_out, mai
 # A stop this close to a junction is at the junction, and so free to leave it by any road.
 _AT_JUNCTION_M = 1.0
 # A truck may stop this far from the point of the road nearest its site, if that point is cut off.
-_STOP_SHORT_M = 10.0
+_STOP_SHORT_M = 25.0
 
 
 class Access(NamedTuple):

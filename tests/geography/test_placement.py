@@ -92,13 +92,6 @@ def test_a_bus_without_coordinates_takes_those_nearest_along_the_lines():
     assert "of line from f has" in geography.warnings[0]
 
 
-def test_zeros_that_stand_for_missing_coordinates():
-    geography = locate(corner([*LONLAT, (0, 0)], (300, 400, 20)))
-    assert geography.on_map
-    assert geography.bus_xy["d"] == geography.bus_xy["c"]
-    assert "0, 0 of d" in geography.warnings[0]
-
-
 @pytest.mark.parametrize("points", [LONLAT, AMERICAN])
 def test_latitude_first_is_noticed(points, tmp_path):
     feeder = corner(points[:, ::-1])

@@ -105,6 +105,11 @@ def test_a_site_at_the_barrier_itself_is_reached(roads):
     assert there_and_back_km(roads, A, (2300, 0), [point(2300, 0)]) == (2.3, 2.3)
 
 
+def test_a_site_just_inside_a_closed_side_street_is_reached_from_the_corner(roads):
+    minutes = travel(roads, A, (1000, 20), closures=[5]).minutes
+    assert minutes[0, 1] == pytest.approx(1 / 25 * 60 + 0.02 / 5 * 60, rel=1e-3)
+
+
 def test_a_blocked_one_way_street_is_left_the_way_it_was_entered(tmp_path):
     roads = town(tmp_path, tags={1: {"oneway": "yes"}, 2: {"oneway": "yes"}})
     assert there_and_back_km(roads, A, (400, 0), [point(500, 0)]) == (0.4, 0.4)
@@ -116,6 +121,7 @@ def test_a_blocked_one_way_street_is_left_the_way_it_was_entered(tmp_path):
     [
         (G, [point(2200, 0)]),
         (G, [7]),
+        ((1000, 30), [5]),
         ((500, 30), [1]),
         ((500, 0), [point(300, 0), point(700, 0)]),
         ((500, 0), [box((400, -50), (600, 50))]),
