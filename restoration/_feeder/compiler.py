@@ -28,7 +28,7 @@ class Compiler:
         self._engine = engine
         self._master = master
         self._notes = notes
-        self._vocabulary = engine.vocabulary()
+        self._vocabulary = engine.vocabulary
         self._reader = ScriptReader(master, self._vocabulary.commands, notes)
         self._data = DataFiles(engine, self._reader)
         self._cleared_at: Place | None = None
@@ -83,6 +83,9 @@ class Compiler:
         if kind in policy.CIRCUIT_ELEMENTS and not has_circuit:
             raise statement.place.refusal(f"{name} has no circuit. {self._why_no_circuit()}")
         self._editor.new(statement)
+        if kind == "circuit":
+            # The editor deals with duplicates, and the engine's own search for them is slow.
+            self._engine.run("set allowduplicates=yes")
 
     def _clear(self, statement: Statement) -> None:
         if self._engine.has_circuit():

@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._feeder.script import Script
-from restoration._feeder.syntax import Names, Vocabulary
+from restoration._feeder.syntax import Names, Vocabulary, quoted
 
 _DESCRIPTION = re.compile(r"Error Description:(.*?)(?:Probable Cause:|$)", re.DOTALL)
+
+# The engine finds a name in time that grows with the model, so large classes go by number.
+_INTERFACES = {
+    "fuse": "Fuses",
+    "line": "Lines",
+    "load": "Loads",
+    "pvsystem": "PVsystems",
+    "reactor": "Reactors",
+    "regcontrol": "RegControls",
+    "transformer": "Transformers",
+}
 
 
 class EngineError(Exception):
@@ -31,10 +43,11 @@ class Engine:
     def __init__(self, at: Callable[[str], None]) -> None:
         import opendssdirect
 
-        self.api: Any = opendssdirect.NewContext()
+        self.api: Any = opendssdirect.dss
         self.at = at
         self._exception = opendssdirect.DSSException
         self._commands: list[str] = []
+        self._active = ""
         self._files: dict[str, bytes] = {}
         self.api.Basic.AllowEditor(False)
         self.api.Basic.AllowDOScmd(False)
@@ -53,10 +66,19 @@ class Engine:
     def run(self, command: str) -> None:
         """Run a screened command. One that fails is recorded too, as it may have had effects."""
         self._commands.append(command)
+        self._active = ""
         try:
             self.api.Text.Command(command)
         except self._exception as error:
             raise _plain(error) from None
+
+    def edit(self, name: str, properties: str, *, is_new: bool) -> None:
+        """Define or edit an object, without a search by name if it is still the active one."""
+        if is_new or self._active != name:
+            self.run(f"{'new' if is_new else 'edit'} {quoted(name)} {properties}")
+        else:
+            self.run(f"~ {properties}")
+        self._active = name
 
     def attempt(self, command: str) -> None:
         """Run a command whose failure does not matter."""
@@ -89,6 +111,7 @@ class Engine:
             self.at("the model")
             self.attempt(command)
 
+    @cached_property
     def vocabulary(self) -> Vocabulary:
         """Ask the engine for its own names, so that abbreviations mean here what they do there."""
         executive = self.api.Executive
@@ -107,12 +130,20 @@ class Engine:
         return bool(self.api.Basic.NumCircuits())
 
     def each(self, kind: str) -> Iterator[str]:
-        """Make each element of a class active in turn, disabled ones too, and yield its name."""
+        """Make each element of a class active in turn, disabled ones too, and yield its name.
+
+        The class's own interface, such as `api.Lines`, reads it if that is in `_INTERFACES`.
+        """
         self.api.Basic.SetActiveClass(kind)
-        for name in list(self.api.ActiveClass.AllNames()):
+        names = [f"{kind}.{name}" for name in self.api.ActiveClass.AllNames()]
+        interface = getattr(self.api, _INTERFACES[kind]) if kind in _INTERFACES else None
+        for number, name in enumerate(names, start=1):
             self.at("the model")
-            if self.api.Circuit.SetActiveElement(f"{kind}.{name}") >= 0:
-                yield f"{kind}.{name}"
+            if interface is None:
+                self.element(name)
+            else:
+                interface.Idx(number)
+            yield name
 
     def each_enabled(self, kind: str) -> Iterator[str]:
         """As `each`, without the disabled elements."""

@@ -123,9 +123,8 @@ class Objects:
     def _send(self, change: Change, words: list[Word], *, vital: bool) -> None:
         if not (words or change.is_new):
             return
-        verb = "new" if change.is_new else "edit"
         try:
-            self._engine.run(f"{verb} {quoted(change.name)} {join_words(words)}".lower())
+            self._engine.edit(change.name, join_words(words).lower(), is_new=change.is_new)
         except EngineError as error:
             if vital:
                 message = f"OpenDSS rejects {change.name}: {error}. Correct this line."

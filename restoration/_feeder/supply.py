@@ -35,7 +35,6 @@ class SupplyMeter:
         self.kw: list[float] = []
         rows = []
         for index, name in enumerate(engine.each_enabled("load")):
-            engine.api.Loads.Name(name.partition(".")[2])
             self.names.append(name)
             self.kw.append(engine.api.Loads.kW())
             rows += [(index, *branch) for branch in _load_branches(engine)]

@@ -55,8 +55,8 @@ def survey(engine: Engine, progress: Progress, master: Path, coords: Path | None
 def _read_loads(engine: Engine) -> tuple[Load, ...]:
     meter = SupplyMeter(engine)
     loads = []
-    for name, kw, supplied in zip(meter.names, meter.kw, meter.supplied, strict=True):
-        engine.api.Loads.Name(name.partition(".")[2])
+    names = engine.each_enabled("load")
+    for name, kw, supplied in zip(names, meter.kw, meter.supplied, strict=True):
         customers = engine.api.Loads.NumCust()
         loads.append(Load(name, read_terminals(engine)[0], kw, customers, bool(supplied)))
     return tuple(loads)

@@ -30,8 +30,7 @@ def split_words(line: str) -> list[Word]:
 
 
 def _unquoted(text: str) -> str:
-    closer = _CLOSERS.get(text[:1])
-    return text if closer is None else text[1:].removesuffix(closer).strip()
+    return text[1:].removesuffix(_CLOSERS[text[0]]).strip() if text[:1] in _CLOSERS else text
 
 
 def join_words(words: Iterable[Word]) -> str:
@@ -80,13 +79,14 @@ class Names:
         A value without a name belongs to the name after the last one used.
         """
         known, unknown = [], []
-        index = -1
+        index, past_last = -1, len(self._names)
         for word in words:
-            index = self._index.get(word.name, len(self._names)) if word.name else index + 1
-            if index >= len(self._names):
+            index = self._index.get(word.name, past_last) if word.name else index + 1
+            if index >= past_last:
                 unknown.append(word)
             elif word.value:
-                known.append(Word(self._names[index], word.value))
+                name = self._names[index]
+                known.append(word if name == word.name else Word(name, word.value))
         return known, unknown
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from functools import cache
 
 from restoration._feeder import policy
 from restoration._feeder.engine import Engine
@@ -19,17 +20,23 @@ def read_terminals(engine: Engine) -> tuple[Terminal, ...]:
     conductors, phases = element.NumConductors(), element.NumPhases()
     terminals = []
     for number, written in enumerate(element.BusNames(), start=1):
-        bus, *given = written.split(".")
-        nodes = [*range(1, phases + 1), *[0] * (conductors - phases)]
-        numbers = [int(node) for node in re.findall(r"\d+", " ".join(given))][:conductors]
-        nodes[: len(numbers)] = numbers
+        bus, _, given = written.partition(".")
+        nodes = _nodes(given, phases, conductors)
         if element.IsOpen(number, 0):
             is_open = [element.IsOpen(number, c + 1) for c in range(conductors)]
             # A neutral alone carries nothing.
             is_open = [True] * conductors if all(is_open[:phases]) else is_open
-            nodes = [0 if gap else node for node, gap in zip(nodes, is_open, strict=True)]
-        terminals.append(Terminal(bus.strip(), tuple(nodes)))
+            nodes = tuple(0 if gap else node for node, gap in zip(nodes, is_open, strict=True))
+        terminals.append(Terminal(bus.strip(), nodes))
     return tuple(terminals)
+
+
+@cache
+def _nodes(given: str, phases: int, conductors: int) -> tuple[int, ...]:
+    """What `1.2` and the like leave unsaid is the phases in order, and then the ground."""
+    defaults = [*range(1, phases + 1), *[0] * (conductors - phases)]
+    numbers = [int(node) for node in re.findall(r"\d+", given)][:conductors]
+    return (*numbers, *defaults[len(numbers) :])
 
 
 def read_sources(engine: Engine) -> dict[str, Terminal]:
@@ -63,7 +70,6 @@ def _conducts(kind: str, terminals: tuple[Terminal, ...]) -> bool:
 
 def _with_length(engine: Engine, line: Branch) -> Branch:
     lines, codes = engine.api.Lines, engine.api.LineCodes
-    lines.Name(line.name.partition(".")[2])
     if lines.IsSwitch():
         return line._replace(device=line.device or "switch")
     unit = lines.Units()
@@ -83,23 +89,23 @@ def _read_devices(engine: Engine) -> dict[str, str]:
 
 def _with_dangling_ties_open(engine: Engine, branches: list[Branch]) -> list[Branch]:
     """Some models leave a tie open by ending it on spare nodes, as in `bus2=a.11.12.13`."""
-    in_use = [t for branch in branches if branch.closed for t in branch.terminals]
+    suspects = [
+        (index, end)
+        for index, branch in enumerate(branches)
+        if branch.closed and branch.name.startswith("line.")
+        for end in branch.terminals
+        if branch.terminals[0].bus == branch.terminals[1].bus
+        or min(filter(None, end.nodes)) > _LAST_PHASE_NODE
+    ]
+    if not suspects:
+        return branches
+    in_use = [terminal for branch in branches if branch.closed for terminal in branch.terminals]
     in_use += [read_terminals(engine)[0] for _ in engine.each_enabled("load")]
     users: dict[str, Counter[int]] = defaultdict(Counter)
     for terminal in in_use:
         users[terminal.bus].update(set(terminal.nodes) - {0})
-
-    def dangles(line: Branch, end: Terminal) -> bool:
-        nodes = set(end.nodes) - {0}
-        is_spare = len(line.buses) == 1 or min(nodes) > _LAST_PHASE_NODE
-        has_others = users[end.bus].keys() > nodes
-        return is_spare and has_others and all(users[end.bus][node] == 1 for node in nodes)
-
-    return [
-        branch._replace(closed=False)
-        if branch.closed
-        and branch.name.startswith("line.")
-        and any(dangles(branch, end) for end in branch.terminals)
-        else branch
-        for branch in branches
-    ]
+    for index, end in suspects:
+        nodes, at_bus = set(end.nodes) - {0}, users[end.bus]
+        if at_bus.keys() > nodes and all(at_bus[node] == 1 for node in nodes):
+            branches[index] = branches[index]._replace(closed=False)
+    return branches

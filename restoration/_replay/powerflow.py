@@ -92,9 +92,8 @@ class PowerFlow:
     def _read_regulators(self) -> list[_Regulator]:
         api, volts = self._engine.api, np.abs(self._engine.volts())
         regulators = []
-        for name in self._engine.each_enabled("regcontrol"):
-            controls = api.RegControls
-            controls.Name(name.partition(".")[2])
+        controls = api.RegControls
+        for _ in self._engine.each_enabled("regcontrol"):
             if api.Circuit.SetActiveElement(f"transformer.{controls.Transformer()}") < 0:
                 self._engine.element(f"autotrans.{controls.Transformer()}")
             conductor = (controls.Winding() - 1) * api.CktElement.NumConductors()

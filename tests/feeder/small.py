@@ -1,9 +1,11 @@
 """A three-span feeder that each test varies, and a quick way to read it."""
 
 import contextlib
+import functools
 import tempfile
 
 from restoration._feeder.engine import Engine
+from restoration._feeder.script import Script
 from restoration._feeder.survey import survey
 from restoration._progress import silent
 
@@ -28,14 +30,21 @@ def write(folder, master, others=None):
     return folder / "master.dss"
 
 
+@functools.cache
+def _engine():
+    return Engine(lambda what: None)
+
+
 def on_engine(job, *arguments):
     """Run a child's job in this process, which saves half a second for each test."""
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        engine = Engine(lambda what: None)
+        engine = _engine()
+        engine.api.Basic.DataPath(scratch)
         try:
             return job(engine, silent, *arguments)
         finally:
-            engine.clear()
+            engine.rebuild(Script("set defaultbasefrequency=60", {}))
+            engine.api.Basic.DataPath(tempfile.gettempdir())
 
 
 def read(folder, master, others=None, coords=None):
