@@ -18,6 +18,7 @@ from restoration._solver.solution import Solution, Status
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,6 +108,35 @@ class Plan:
     def save(self, out: FilePath) -> list[Path]:
         """Write plan.json, the tables, the routes and the report into a folder, all or none."""
         return files.save_plan(self, Path(out))
+
+    def plot_map(self, ax: Axes | None = None) -> Axes:
+        """Draw the roads, the feeder and the routes. Repairs are numbered as they finish."""
+        from restoration._report.figures import maps
+
+        return maps.plot_plan_map(self, ax)
+
+    def plot_tree(self, ax: Axes | None = None) -> Axes:
+        """Draw the precedence tree: each repair to the right of the one that it waits for."""
+        from restoration._report.figures import plans
+
+        return plans.plot_tree(self, ax)
+
+    def plot_curve(self, ax: Axes | None = None) -> Axes:
+        """Draw the customers without power over time, beside those of a dispatcher's rules."""
+        from restoration._report.figures import plans
+
+        return plans.plot_curve(self, ax)
+
+    def plot_timeline(self, ax: Axes | None = None) -> Axes:
+        """Draw the driving, repairs and rests of each crew."""
+        from restoration._report.figures import plans
+
+        return plans.plot_timeline(self, ax)
+
+    def _repr_html_(self) -> str:
+        from restoration._report.page import cards
+
+        return cards.plan_card(self)
 
     def __repr__(self) -> str:
         return (

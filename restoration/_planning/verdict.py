@@ -86,6 +86,11 @@ class Replay:
             "warnings": list(self.warnings),
         }
 
+    def _repr_html_(self) -> str:
+        from restoration._report.page import cards
+
+        return cards.replay_card(self)
+
     def __repr__(self) -> str:
         return f"Replay(verified={self.verified}, mismatches={len(self.mismatches)})"
 

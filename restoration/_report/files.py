@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from restoration._options import PLAN_FORMAT
 from restoration._report import document
 from restoration._report.folder import csv_text, write_together
+from restoration._report.page.plan import plan_page
 
 if TYPE_CHECKING:
     from restoration._planning.result import Plan
@@ -27,6 +28,7 @@ def save_plan(plan: Plan, folder: Path) -> list[Path]:
             "repairs.csv": csv_text(document.repair_columns(plan), whole["repairs"], PLAN_FORMAT),
             "loads.csv": csv_text(document.load_columns(plan), whole["loads"], PLAN_FORMAT),
             "routes.geojson": json_text(document.routes_geojson(plan), None) if on_map else None,
+            "report.html": plan_page(plan),
         },
     )
 

@@ -21,6 +21,8 @@ _SPANS_SHOWN = 5
 
 def save_study(study: Study, folder: Path) -> list[Path]:
     """Write a study's tables and its report."""
+    from restoration._report.page.study import study_page  # It quotes this module's lines.
+
     storms = [
         (trial.scenario, element, repair_min)
         for trial in study._trials[:: len(study.crew_counts)]
@@ -34,7 +36,7 @@ def save_study(study: Study, folder: Path) -> list[Path]:
         "storms.csv": pd.DataFrame(storms, columns=["scenario", "element", "repair_min"]),
     }
     contents = {name: _csv(table) for name, table in tables.items()}
-    return write_together(folder, contents)
+    return write_together(folder, contents | {"report.html": study_page(study)})
 
 
 def describe_study(study: Study) -> str:

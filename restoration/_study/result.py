@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -15,6 +16,9 @@ from restoration._planning.territory import Territory
 from restoration._report.phrases import counted
 from restoration._study import output, statistics
 from restoration._study.trial import Trial
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,9 +87,20 @@ class Study:
         """Write the tables and the report into a folder, all or none."""
         return output.save_study(self, Path(out))
 
+    def plot_spread(self, ax: Axes | None = None) -> Axes:
+        """Draw the spread of customer minutes for each crew count."""
+        from restoration._report.figures import studies
+
+        return studies.plot_spread(self, ax)
+
     @property
     def _scenario_count(self) -> int:
         return len(self._trials) // len(self.crew_counts)
+
+    def _repr_html_(self) -> str:
+        from restoration._report.page import cards
+
+        return cards.study_card(self)
 
     def __repr__(self) -> str:
         return f"Study({counted(self._scenario_count, 'scenario')}, crews={self.crew_counts})"

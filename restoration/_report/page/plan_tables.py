@@ -1,0 +1,116 @@
+"""The tables of a plan's page and cards."""
+
+from __future__ import annotations
+
+from operator import attrgetter
+from typing import TYPE_CHECKING
+
+from restoration._report import document
+from restoration._report.page.table import Table
+from restoration._report.phrases import some_of
+from restoration._report.series import plan_clock
+
+if TYPE_CHECKING:
+    from restoration._planning.result import Plan
+    from restoration._planning.verdict import Replay
+    from restoration._replay.records import Violations
+
+# A reading's title, its fields in a step, its form, and which of two is the worse.
+_READINGS = (
+    ("Lowest voltage", "min_voltage_pu", "min_voltage_bus", "{:.3f} pu", min),
+    ("Highest voltage", "max_voltage_pu", "max_voltage_bus", "{:.3f} pu", max),
+    ("Highest loading", "max_loading_pct", "max_loading_element", "{:,.0f}%", max),
+)
+
+
+def loads_table(plan: Plan) -> Table:
+    """When each load is back: priority loads first, and then those that wait longest."""
+    when = plan_clock(plan).label
+    loads = document.load_rows(plan)
+    loads.sort(key=lambda load: (-load["priority"], -(load["restored_min"] or 0)))
+    has_priorities = any(load["priority"] != 1 for load in loads)
+
+    def back(minutes: float | None) -> str:
+        return "No supply" if minutes is None else when(minutes) if minutes else "Kept power"
+
+    rows = [
+        (
+            load["name"],
+            load["bus"],
+            back(load["restored_min"]),
+            f"{load['customers']:,}",
+            f"{load['kw']:,.1f}",
+            *([f"× {load['priority']:,g}"] if has_priorities else []),
+        )
+        for load in loads
+    ]
+    columns = ["Load", "Bus", "Power back", "Customers", "kW", *["Priority"] * has_priorities]
+    return Table(columns, rows, words=("Load", "Bus"))
+
+
+def repairs_table(plan: Plan) -> Table:
+    """The repairs, in the order in which they finish."""
+    when = plan_clock(plan).label
+    rows = [
+        (r.element, r.crew, when(r.arrive_min), when(r.finish_min), f"{r.customers_restored:,}")
+        for r in plan._repairs
+    ]
+    return Table(("Repair", "Crew", "Arrive", "Finish", "Customers back"), rows, ("Repair", "Crew"))
+
+
+def mismatches_table(replay: Replay) -> Table:
+    """The loads on which OpenDSS disagrees."""
+
+    def when(minutes: float | None) -> str:
+        return "No power" if minutes is None else f"Minute {minutes:,.10g}"
+
+    rows = [
+        (each["load"], when(each["planned_min"]), when(each["replayed_min"]))
+        for each in replay.mismatches
+    ]
+    return Table(("Load", "Planned", "In OpenDSS"), rows, words=("Load",))
+
+
+def readings_table(plan: Plan) -> Table:
+    """The worst voltages and loading, before the storm and during the repairs."""
+    trace, when = plan.replay._trace, plan_clock(plan).label
+    rows = []
+    for title, field, place, form, worse in _READINGS:
+        value = attrgetter(field)
+        judged = [step for step in trace.steps if value(step) is not None]
+        worst = worse(judged, key=value, default=None)
+        cells = [
+            f"{form.format(value(step))} at {getattr(step, place)}"
+            if step and value(step) is not None
+            else "Not judged"
+            for step in (trace.intact, worst)
+        ]
+        rows.append((title, *cells, when(worst.minute) if worst else ""))
+    columns = ("Reading", "Before the storm", "Worst during repairs", "When")
+    return Table(columns, rows, words=columns[:3])
+
+
+def violations_table(plan: Plan) -> Table:
+    """Each step at which the count of violations that the intact feeder lacks changes."""
+    when = plan_clock(plan).label
+
+    def cell(violations: Violations, form: str) -> str:
+        worst = [f"{name} at {form.format(value)}" for name, value in violations.worst[:1]]
+        return ", worst ".join([f"{violations.count:,}", *worst])
+
+    rows, before = [], (0, 0, 0)
+    for step in plan.replay._trace.steps:
+        counts = (step.undervoltage.count, step.overvoltage.count, step.overloads.count)
+        if step.converged and counts != before:
+            before = counts
+            rows.append(
+                (
+                    when(step.minute),
+                    some_of(step.repaired, 2) or "The storm",
+                    cell(step.undervoltage, "{:.3f} pu"),
+                    cell(step.overvoltage, "{:.3f} pu"),
+                    cell(step.overloads, "{:,.0f}%"),
+                )
+            )
+    columns = ("From", "After", "Buses below 0.95 pu", "Buses above 1.05 pu", "Overloads")
+    return Table(columns, rows, words=columns)

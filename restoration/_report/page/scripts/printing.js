@@ -1,0 +1,24 @@
+// Print one crew's list alone, and unfold all that is folded for the printer.
+
+function startPrinting() {
+  let unfolded = [];
+
+  for (const button of document.querySelectorAll(".work-list .print")) {
+    button.addEventListener("click", () => {
+      button.closest(".work-list").classList.add("printing");
+      document.body.classList.add("one-list");
+      print();
+    });
+  }
+  addEventListener("beforeprint", () => {
+    unfolded = [...document.querySelectorAll("details:not([open])")];
+    for (const details of unfolded) details.open = true;
+  });
+  addEventListener("afterprint", () => {
+    for (const details of unfolded) details.open = false;
+    document.querySelector(".printing")?.classList.remove("printing");
+    document.body.classList.remove("one-list");
+  });
+}
+
+startPrinting();

@@ -1,0 +1,75 @@
+"""A plan over time: the customers without power, and what each crew does."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from restoration._report.clock import Clock
+
+if TYPE_CHECKING:
+    from restoration._inputs.crews import CrewRow
+    from restoration._planning.records import Repair
+    from restoration._planning.result import Plan
+    from restoration._solver.problem import Floats
+
+# More rests than this, as shifts of minutes give, are too fine to draw.
+_MOST_RESTS = 400
+
+
+class Curve(NamedTuple):
+    """From each of `minutes` to the next, `customers` are without power."""
+
+    minutes: Floats
+    customers: Floats
+
+    def at(self, minute: float) -> int:
+        return int(self.customers[np.searchsorted(self.minutes, minute, side="right") - 1])
+
+
+class Shift(NamedTuple):
+    """One crew's work.
+
+    Attributes:
+        stops: Its repairs, by their numbers in the whole plan, which count from 1.
+        rests: When each rest before its last finish begins and ends.
+    """
+
+    crew: CrewRow
+    stops: dict[int, Repair]
+    rests: list[tuple[float, float]]
+
+
+def outage_curve(plan: Plan, restored_min: Floats) -> Curve:
+    """The curve for the times at which the loads are back, under a plan or a rule."""
+    is_out = restored_min > 0
+    minutes, step = np.unique(restored_min[is_out], return_inverse=True)
+    back = np.bincount(step, plan._case.territory.customers.count[is_out], len(minutes))
+    return Curve(np.append(0.0, minutes), back.sum() - np.append(0.0, np.cumsum(back)))
+
+
+def plan_clock(plan: Plan) -> Clock:
+    """From the start to the last repair, and at least a minute."""
+    return Clock(plan.start, max(plan.metrics["last_repair_min"], 1.0))
+
+
+def shifts(plan: Plan) -> list[Shift]:
+    """The work of each crew, idle ones included."""
+    stops: dict[str, dict[int, Repair]] = {name: {} for name in plan.crews}
+    for number, repair in enumerate(plan._repairs, start=1):
+        stops[repair.crew][number] = repair
+    return [
+        Shift(crew, stops[crew.name], _rests(crew, list(stops[crew.name].values())))
+        for crew in plan._case.crews
+    ]
+
+
+def _rests(crew: CrewRow, route: list[Repair]) -> list[tuple[float, float]]:
+    if not (route and crew.shift_min and crew.rest_min):
+        return []
+    first_min, cycle_min = crew.available_min + crew.shift_min, crew.shift_min + crew.rest_min
+    count = math.ceil((route[-1].finish_min - first_min) / cycle_min - 1e-9)
+    starts = [first_min + rest * cycle_min for rest in range(count if count <= _MOST_RESTS else 0)]
+    return [(start, start + crew.rest_min) for start in starts]
