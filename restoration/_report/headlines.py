@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Headline(NamedTuple):
-    """A figure, with a line that explains it."""
+    """A figure, with a line or two that explain it."""
 
     label: str
     value: str
@@ -30,15 +30,15 @@ def plan_headlines(plan: Plan) -> list[Headline]:
     back = Headline(
         "All power back",
         when(metrics["time_to_100_min"]),
-        f"50% by {when(metrics['time_to_50_min'])}, 90% by {when(metrics['time_to_90_min'])}",
+        f"50% by {when(metrics['time_to_50_min'])}\n90% by {when(metrics['time_to_90_min'])}",
     )
     if not metrics["time_to_100_min"]:
         back = back._replace(value="No outage", note="Every supplied load has power")
-    gap = Headline("Gap", "Optimal", "Proven: no plan does better")
+    gap = Headline("Gap", "Optimal", "Proven: no plan\ndoes better")
     if plan.status != "optimal":
-        gap = Headline("Gap", f"{plan.gap:.2%}", "The most that any plan could still save")
+        gap = Headline("Gap", f"{plan.gap:.2%}", "The most that any plan\ncould still save")
     savings = [rule.saving for rule in plan._baselines]
-    note = f"Over the best dispatch rule; {max(savings):z.1%} over the worst"
+    note = f"Against the best rule\n{max(savings):z.1%} against the worst"
     saving = Headline("Saving", f"{min(savings):z.1%}", note)
     return [back, _customer_minutes(metrics), gap, saving, _verdict(plan.replay)]
 
@@ -62,7 +62,7 @@ def study_headlines(study: Study) -> list[Headline]:
         Headline(
             f"Mean storm, {counted(crews, 'crew')}",
             duration(means["time_to_100_min", crews]),
-            f"Until all are back; {means['customer_minutes', crews]:,.0f} customer minutes",
+            f"Until all are back\n{means['customer_minutes', crews]:,.0f} customer minutes",
         )
         for crews in dict.fromkeys((study.crew_counts[0], study.crew_counts[-1]))
     ]
@@ -79,7 +79,7 @@ def _customer_minutes(metrics: Mapping[str, float]) -> Headline:
     return Headline(
         "Customer minutes",
         f"{metrics['customer_minutes']:,.0f}",
-        f"SAIDI {metrics['saidi_min']:,.1f} min, CAIDI {metrics['caidi_min']:,.1f} min",
+        f"SAIDI {metrics['saidi_min']:,.1f} min\nCAIDI {metrics['caidi_min']:,.1f} min",
     )
 
 
@@ -91,4 +91,4 @@ def _agreement(failures: int, checked: str) -> Headline:
     if failures:
         note = f"Disagrees on {failures:,} of {checked}"
         return Headline("OpenDSS replay", "NOT verified", note, "bad")
-    return Headline("OpenDSS replay", "Verified", f"Agrees on each of {checked}", "good")
+    return Headline("OpenDSS replay", "Verified", f"Agrees on each\nof {checked}", "good")

@@ -7,7 +7,8 @@ AMBER = "#e69f00"
 BLUE = "#0072b2"
 VERMILION = "#d55e00"
 
-_CREW_COLOURS = ("#56b4e9", "#cc79a7", "#009e73", "#b8c0cc")
+# Their oranges and yellow mean power and damage, so the fourth is ours, set apart by lightness.
+_CREW_COLOURS = ("#56b4e9", "#cc79a7", "#009e73", "#e6d9b8")
 # As lengths of dash and gap, so that the rules differ in print too.
 RULE_DASHES = ((7, 4), (1.5, 3.5), (9, 3, 1.5, 3), (3.5, 3))
 

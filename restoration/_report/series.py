@@ -41,6 +41,17 @@ class Shift(NamedTuple):
     stops: dict[int, Repair]
     rests: list[tuple[float, float]]
 
+    @property
+    def title(self) -> str:
+        """As in `Crew 2`. A name such as `tree crew` says so itself."""
+        return self.crew.name if "crew" in self.crew.name else f"Crew {self.crew.name}"
+
+    def working(self, start_min: float, end_min: float) -> list[tuple[float, float]]:
+        """The parts of a drive or a repair that lie between rests."""
+        inside = [rest for rest in self.rests if start_min <= sum(rest) / 2 <= end_min]
+        edges = [start_min, *(minute for rest in inside for minute in rest), end_min]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
 
 def outage_curve(plan: Plan, restored_min: Floats) -> Curve:
     """The curve for the times at which the loads are back, under a plan or a rule."""

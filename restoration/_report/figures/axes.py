@@ -36,5 +36,5 @@ def set_time_axis(ax: Axes, clock: Clock) -> None:
 
 def add_legend_below(ax: Axes, **options: Any) -> None:
     """A legend that covers nothing, for axes that have no labels of their own."""
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 4}
-    ax.legend(frameon=False, fontsize=8, **place, **options)
+    options |= {"frameon": False, "fontsize": 8, "ncols": 5, "columnspacing": 1.2}
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), **options)

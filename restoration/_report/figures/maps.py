@@ -73,18 +73,18 @@ def plot_plan_map(plan: Plan, ax: Axes | None) -> Axes:
 def _add_routes(ax: Axes, plan: Plan, tour: Tour) -> None:
     colours, is_roomy = palette.crew_colours(plan.crews), len(tour.sites) <= MOST_LABELS
     for shift in shifts(plan):
-        colour, name = colours[shift.crew.name], f"Crew {literal(shift.crew.name)}"
+        colour, name = colours[shift.crew.name], literal(shift.title)
         _add_lines(
             ax,
             [tour.ways[number - 1] for number in shift.stops],
             label=name if palette.tells_apart(len(colours)) else None,
             color=colour,
             linewidth=4 if is_roomy else 0.6,
-            alpha=0.55,
+            alpha=0.55 if is_roomy else 0.25,
             zorder=1,
         )
         sites = [tour.sites[number - 1] for number in shift.stops]
-        _add_marks(ax, sites, color=colour, edgecolor="white", s=170 if is_roomy else 16, zorder=5)
+        _add_marks(ax, sites, color=colour, linewidth=0, s=170 if is_roomy else 9, zorder=5)
     for number, site in enumerate(tour.sites if is_roomy else [], start=1):
         ax.annotate(str(number), site, color="black", **NUMBER_STYLE)
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _SOURCE = -1
 # Names need a share of the width, which a deeper tree does not leave them.
-_DEEPEST_NAMED = 8
+_DEEPEST_NAMED = 7
 
 
 def plot_tree(plan: Plan, ax: Axes | None) -> Axes:
@@ -43,13 +43,13 @@ def plot_tree(plan: Plan, ax: Axes | None) -> Axes:
     colours, is_roomy = palette.crew_colours(plan.crews), len(parent) <= MOST_LABELS
     for shift in (shift for shift in shifts(plan) if shift.stops):
         x, y = np.transpose([place[repair.fault] for repair in shift.stops.values()])
-        label = f"Crew {literal(shift.crew.name)}" if palette.tells_apart(len(colours)) else None
+        label = literal(shift.title) if palette.tells_apart(len(colours)) else None
         ax.scatter(x, y, color=colours[shift.crew.name], s=170 if is_roomy else 10, label=label)
     for number, repair in enumerate(plan._repairs if is_roomy else (), start=1):
         ax.annotate(str(number), place[repair.fault], color="black", **NUMBER_STYLE)
         if depth <= _DEEPEST_NAMED:
             name, at = literal(repair.element), place[repair.fault]
-            ax.annotate(name, at, (0, 9), textcoords="offset points", ha="center", fontsize=7)
+            ax.annotate(name, at, (-8, 3), textcoords="offset points", ha="right", fontsize=7)
     ax.set(xlim=(-0.3, depth + 0.5), ylim=(last_row + 0.6, -0.8))
     ax.set_axis_off()
     add_legend_below(ax, markerscale=0.6)
@@ -83,12 +83,17 @@ def plot_timeline(plan: Plan, ax: Axes | None) -> Axes:
     for row, shift in enumerate(shifts(plan)):
         repairs, band = shift.stops.values(), (row - 0.35, 0.7)
         drives = [(r.depart_min, r.arrive_min - r.depart_min) for r in repairs]
-        jobs = [(r.arrive_min, r.finish_min - r.arrive_min) for r in repairs]
+        parts = [
+            (number, (start, end - start))
+            for number, repair in shift.stops.items()
+            for start, end in shift.working(repair.arrive_min, repair.finish_min)
+        ]
+        jobs = [bar for _, bar in parts]
         rests = [(start, end - start) for start, end in shift.rests]
         ax.broken_barh(drives, (row - 0.04, 0.08), color=palette.INK, linewidth=0)
         ax.broken_barh(jobs, band, facecolor=colours[shift.crew.name], edgecolor="white")
         ax.broken_barh(rests, band, facecolor="white", edgecolor=palette.ROAD, hatch="////")
-        for number, (start, length) in zip(shift.stops, jobs, strict=True):
+        for number, (start, length) in parts:
             if length > clock.end_min / 45 and len(plan._repairs) <= MOST_LABELS:
                 ax.annotate(str(number), (start + length / 2, row), color="black", **NUMBER_STYLE)
     ax.set_yticks(range(len(plan.crews)), map(literal, plan.crews))

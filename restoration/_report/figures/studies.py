@@ -27,5 +27,5 @@ def plot_spread(study: Study, ax: Axes | None) -> Axes:
     ax.set_xlim(crews.min() - 0.75, crews.max() + 0.75)
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False, loc="upper right")
+    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=9)
     return ax

@@ -35,7 +35,7 @@ def time_axis(clock: Clock, most_ticks: int) -> Axis:
 
 def count_axis(highest: float) -> Axis:
     """An axis of whole numbers that ends at a round one."""
-    least_step = max(highest / 5, 1)
+    least_step = max(highest / 6, 1)
     power = 10 ** math.floor(math.log10(least_step))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least_step)
     end = step * max(math.ceil(highest / step), 1)

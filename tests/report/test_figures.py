@@ -1,0 +1,78 @@
+import html
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+import restoration
+from tests.models import sketch
+from tests.report.conftest import HOSTILE
+
+
+@pytest.fixture
+def ax():
+    return FigureCanvasAgg(Figure(dpi=40)).figure.subplots()
+
+
+@pytest.mark.parametrize("plot", ["plot_map", "plot_tree", "plot_curve", "plot_timeline"])
+@pytest.mark.parametrize("case", ["demo", "shifts", "undamaged", "hostile"])
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_each_plot_draws_on_the_axes_given(request, ax, case, plot):
+    assert getattr(request.getfixturevalue(case), plot)(ax) is ax
+    ax.figure.canvas.draw()
+    assert ax.has_data()
+
+
+def test_the_map_numbers_each_repair_at_its_lon_and_lat(demo, ax):
+    marks = {text.get_text(): text.xy for text in demo.plot_map(ax).texts if hasattr(text, "xy")}
+    assert marks == {str(row.Index + 1): (row.lon, row.lat) for row in demo.repairs.itertuples()}
+    assert any("OpenStreetMap" in text.get_text() for text in ax.texts)
+
+
+def test_the_tree_puts_each_repair_one_step_right_of_its_parent(demo, ax):
+    depth = {text.get_text(): text.xy[0] for text in demo.plot_tree(ax).texts}
+    names = [job.element for job in demo._case.jobs]
+    for name, parent in zip(names, demo.problem.parent, strict=True):
+        assert depth[name] == (1 if parent < 0 else depth[names[parent]] + 1)
+
+
+def test_the_curve_encloses_the_customer_minutes(demo, ax):
+    minutes, customers = demo.plot_curve(ax).lines[0].get_data()
+    assert np.diff(minutes) @ customers[:-1] == pytest.approx(demo.metrics["customer_minutes"])
+
+
+def test_the_spread_marks_the_means(study, ax):
+    means = study.scenarios.groupby("crews")["customer_minutes"].mean()
+    assert list(study.plot_spread(ax).lines[0].get_ydata()) == pytest.approx(means.tolist())
+
+
+def test_frames_point_away_from_the_source_and_need_no_coordinates(branched, ax):
+    backwards = branched.branches.set_index("name").loc["line.bc"]
+    assert backwards[["from_bus", "to_bus", "length_km"]].tolist() == ["b", "c", 1.0]
+    assert branched.buses.set_index("name")["parent"]["e"] == "d"
+    assert branched.loads["customers"].tolist() == [1, 10, 2, 4, 20]
+    assert branched.buses.geometry.isna().all()
+    assert sketch("s-a", loads={}).loads.empty
+    assert len(branched.plot_map(ax).collections[0].get_segments()) == 5
+
+
+def test_frames_of_a_feeder_on_the_map_lie_within_its_plot(ax):
+    feeder = restoration.load_feeder("demo")
+    assert feeder.buses.crs == feeder.branches.crs == feeder.loads.crs == "EPSG:4326"
+    corners = feeder.branches.total_bounds.reshape(2, 2)
+    assert all(feeder.plot_map(ax).viewLim.contains(*corner) for corner in corners)
+
+
+def test_cards_give_the_figures(demo, study, branched):
+    assert f">{demo.metrics['customer_minutes']:,.0f}<" in demo._repr_html_()
+    assert ">Verified<" in demo.replay._repr_html_()
+    assert "8 storms" in study._repr_html_()
+    assert "750 kW" in branched._repr_html_()
+
+
+def test_cards_escape_what_users_wrote(hostile):
+    for result in (hostile, hostile.replay, hostile._case.territory.feeder):
+        card = result._repr_html_()
+        assert "<img" not in card
+        assert HOSTILE in html.unescape(card)
