@@ -2,12 +2,13 @@
 
 import io
 import sys
+import traceback
 
 from restoration._errors import InputError
 
 
 def main() -> None:
-    """Run a command. The exit status is 0 if done, 1 if a replay disagrees, 2 for bad input."""
+    """Run a command. It exits with 1 if a replay disagrees, 2 for bad input, 3 for a bug."""
     from restoration._cli.commands import app
 
     for stream in (sys.stdout, sys.stderr):
@@ -18,3 +19,6 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except Exception:
+        traceback.print_exc()
+        sys.exit(3)  # Python's own status, 1, would say that a replay disagrees.

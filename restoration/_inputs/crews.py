@@ -71,7 +71,7 @@ def read_crews(source: TableSource, feeder: Feeder) -> Roster:
 
 def _crew(table: Table, row: Row, buses: Names) -> CrewRow:
     name = table.value(row, "crew", values.label)
-    if name is None:
+    if name is None or not any(map(str.isalnum, name)):
         raise CellError("names no crew. Fill it in, or delete the row.")
     depot = None if values.is_blank(row.cells.get("depot")) else buses.find(row.cells["depot"])
     shift_min = table.minutes(row, "shift_h", YEAR_MIN)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,7 +23,8 @@ _MAX_CUSTOMERS = 10**7
 _MAX_PRIORITY = 10**6
 
 
-class Customers(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Customers:
     """For each load of a feeder, in its order, the customers and the priority."""
 
     count: Floats

@@ -3,6 +3,7 @@
 import codecs
 import json
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,7 @@ def read_bytes(source: FilePath, limit_mb: int) -> bytes:
 
 
 def decode(content: bytes, label: str, names: Collection[str] = ()) -> tuple[str, str | None]:
-    """The text of a file, and the legacy code page that had to be assumed, if any.
+    """The text of a file, and how it was read if that was a guess.
 
     Nothing in a file tells its code page, so the one that spells the most known names wins.
     """
@@ -59,20 +60,27 @@ def decode(content: bytes, label: str, names: Collection[str] = ()) -> tuple[str
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{label} is damaged or is not text. Save it again.") from None
+    readings = _readings(content)
     accented = [name for name in names if not name.isascii()][:1000]
-    readings = {}
-    for code_page in _CODE_PAGES:
-        try:
-            readings[code_page] = content.removeprefix(codecs.BOM_UTF8).decode(code_page)
-        except UnicodeDecodeError:
-            continue
 
-    def names_spelt(code_page: str) -> int:
-        text = readings[code_page].lower()
+    def names_spelt(guess: str) -> int:
+        text = readings[guess].lower()
         return sum(name in text for name in accented)
 
     best = max(readings, key=names_spelt)
     return readings[best], best
+
+
+def _readings(content: bytes) -> dict[str, str]:
+    """What bytes that are not clean UTF-8 may say, the likeliest first."""
+    readings = {}
+    lenient = content.decode("utf-8-sig", errors="replace")
+    if sum(not char.isascii() for char in lenient) >= 2 * lenient.count("\ufffd"):
+        readings["UTF-8 with stray bytes"] = lenient
+    for code_page in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            readings[f"code page {code_page}"] = content.decode(code_page)
+    return readings
 
 
 def read_json(source: FilePath) -> dict[str, Any]:

@@ -36,7 +36,7 @@ class Grid(NamedTuple):
     rows: list[tuple[int, list[Any]]]
     sheet: str | None = None
     delimiter: str | None = None
-    code_page: str | None = None
+    guessed_encoding: str | None = None
     flaw: str | None = None
 
 
@@ -49,13 +49,16 @@ def file_grids(source: FilePath, names: Collection[str]) -> list[Grid]:
         )
     if content.startswith(b"PK\x03\x04"):
         return _sheet_grids(content, str(source))
-    text, code_page = decode(content, str(source), names)
+    text, guessed_encoding = decode(content, str(source), names)
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{source} is not a table. Save it as CSV or .xlsx.")
     _check_rows(max(text.count("\n"), text.count("\r")), str(source))
     delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in text] or [","]
-    return [_split(text, delimiter)._replace(code_page=code_page) for delimiter in delimiters]
+    return [
+        _split(text, delimiter)._replace(guessed_encoding=guessed_encoding)
+        for delimiter in delimiters
+    ]
 
 
 def frame_grid(frame: pd.DataFrame, label: str) -> Grid:

@@ -22,6 +22,7 @@ TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 T = TypeVar("T")
 
 _MAX_PROBLEMS_SHOWN = 200
+_TOTALS = ("total", "totals", "grand total", "sum")
 
 
 class Row(NamedTuple):
@@ -104,12 +105,13 @@ def read_table(source: TableSource, layout: Layout, names: Collection[str] = ())
     if grid.flaw:
         raise InputError(f"{label}, {grid.flaw}")
     table = Table(f"{label}, sheet '{grid.sheet}'" if len(grids) > 1 and grid.sheet else label)
-    if grid.code_page:
+    if grid.guessed_encoding:
         table.warnings.append(
-            f"{label} is not Unicode, and was read as code page {grid.code_page}. If accents look "
-            "wrong, save it as CSV UTF-8."
+            f"{label} was read as {grid.guessed_encoding}. If accents look wrong, "
+            "save it as CSV UTF-8."
         )
     _fill(table, grid, header_at, layout)
+    _drop_total(table, layout, names)
     numbers = (row.cells.get(column) for row in table.rows for column in layout.numeric)
     table.decimal_mark = values.decimal_mark(numbers, grid.delimiter)
     return table
@@ -154,6 +156,14 @@ def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
                 unique = f"{heading} {position + 1}" if heading in carried else heading
                 carried[unique] = texts[position]
         table.rows.append(Row(number, {known[at]: cells[at] for at in known}, carried))
+
+
+def _drop_total(table: Table, layout: Layout, names: Collection[str]) -> None:
+    """A sum under the last row would otherwise be, say, one more crew."""
+    first = values.name(table.rows[-1].cells[layout.columns[0]]) if table.rows else ""
+    if first.removesuffix(":") in _TOTALS and first not in names:
+        number = table.rows.pop().number
+        table.warnings.append(f"{table.label}: row {number} is a total, and is left out.")
 
 
 def _check_headings(

@@ -30,6 +30,7 @@ _MINUTES_IN = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1 / 60),
 }
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null"}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _EXCEL_EPOCH = dt.datetime(1899, 12, 31)
 
 
@@ -39,19 +40,21 @@ def text(cell: Any) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    visible = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\u2060]", "", str(cell))).strip()
+    visible = unicodedata.normalize(
+        "NFC", re.sub("[\u200b\u200e\u200f\u2060]", "", str(cell))
+    ).strip()
     return re.sub(r'^="(.*)"$', r"\1", re.sub(r"^'(?=[-=+@\d][^']*$)", "", visible))
 
 
 def name(cell: Any) -> str:
-    """A cell in lower case, with single spaces."""
-    return " ".join(text(cell).lower().split())
+    """A cell in lower case, with single spaces and no full-width characters."""
+    return " ".join(text(cell).translate(_FULL_WIDTH).lower().split())
 
 
 def label(cell: Any) -> str:
     """The name of a crew or a skill. Crew 1 is the same where a spreadsheet wrote 1.0."""
     _check_computed(cell)
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", name(cell))
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", name(cell)).removesuffix(".")
 
 
 def is_blank(cell: Any) -> bool:

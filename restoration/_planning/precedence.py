@@ -67,7 +67,7 @@ class Wiring:
         _check_nesting(elements, parent, top_down, {each: lowest_of[each] for each in by_load})
 
         # A tie, or a span of a whole loop, darkens nothing. It hangs below what feeds it.
-        for fault in np.flatnonzero(~flags.any(axis=0)):
+        for fault in np.flatnonzero(~flags.any(axis=0)).tolist():
             nodes = self._graph.live_nodes(buses_of(self.feeder, elements[fault])[0])
             parent[fault] = lowest_of[needs[nodes[0]]] if nodes else -1
         load_fault = np.array([lowest_of[each] for each in load_needs], dtype=np.int64)

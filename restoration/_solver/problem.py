@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,9 @@ class Crew:
             raise InputError("A crew's 'available' and 'rest' must be finite and 0 or more.")
         if not self.shift > 0:
             raise InputError("A crew's 'shift' must be more than 0.")
+        for field in ("start", "first"):
+            if _is_index(getattr(self, field), 2**31):
+                object.__setattr__(self, field, int(getattr(self, field)))
         if self.skills is not None:
             skills = [self.skills] if isinstance(self.skills, str) else self.skills
             object.__setattr__(self, "skills", frozenset(skills))
@@ -169,17 +173,17 @@ def eligible(problem: Problem) -> NDArray[np.bool_]:
     return table
 
 
-def _is_index(value: Any, limit: int) -> bool:
-    return (
-        isinstance(value, int | np.integer) and not isinstance(value, bool) and 0 <= value < limit
-    )
+def _is_index(value: Any, limit: int, least: int = 0) -> bool:
+    """Whole floats count, since that is how many tools write JSON."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return bool(is_number and least <= value < limit and value == int(value))
 
 
 def _indices(field: str, values: Sequence[int | None] | Ints, count: int, limit: int) -> Ints:
     _check_length(field, len(values), count)
     numbers: list[Any] = [-1 if value is None else value for value in values]
     for position, value in enumerate(numbers):
-        if not (_is_index(value, limit) or (np.isscalar(value) and value == -1)):
+        if not _is_index(value, limit, least=-1):
             raise InputError(
                 f"{field}[{position}] is {value!r}. Use null or a whole number from 0 to "
                 f"{limit - 1}."

@@ -80,6 +80,8 @@ def test_the_feeders_names_tell_the_code_page(saved, bus, code_page):
         "Storm damage, 3 a.m.; by element\n\n" + CLEAN,
         CLEAN + "# checked twice\n\x1a",
         CLEAN.replace("Bus.650632", "element,repair_min\nBus.650632"),
+        CLEAN + "Total,1597.5\n",
+        CLEAN.replace("90", "\uff19\uff10"),
         CLEAN.upper(),
         CLEAN.replace("element,repair_min", " Element ,Repair Time (minutes)"),
         CLEAN.replace("Line.sa", "\u00a0LINE . SA "),
@@ -200,6 +202,11 @@ def test_a_misspelt_column_is_warned_of_and_carried(saved):
     damage = read_damage(saved("element,repair_min,staus\nsa,5,done\n"), FEEDER)
     assert "Did you mean 'status'" in damage.warnings[0]
     assert damage.jobs[0].carried == {"staus": "done"}
+
+
+def test_one_stray_byte_does_not_spoil_the_accents(tmp_path):
+    (tmp_path / "damage.csv").write_bytes(b"Storm \x92\n" + CLEAN.encode())
+    assert jobs_of(tmp_path / "damage.csv") == RIGHT
 
 
 def test_limits(saved, tmp_path):

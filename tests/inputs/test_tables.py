@@ -30,6 +30,7 @@ def test_crews(table):
             "Crew;Depot;Longitude;Latitude;Available (min);Skills;Shift h;Rest h\n"
             "North;B;;;1:30;Line, Tree;16;\n"
             "2,0;;15,614;48,411;;;7,5;30 min\n"
+            "Total;;;;90;;23,5;\n"
         ),
         FEEDER,
     )

@@ -25,6 +25,10 @@ def test_a_case_to_check_by_hand():
     assert solution.gap == 0
 
 
+def test_whole_numbers_may_be_written_with_a_point():
+    assert solve(LINE | {"parent": [None, 0.0], "crews": [0.0]}).objective == 143
+
+
 def test_no_faults():
     solution = solve(Problem([], [], [], [[0]], [0, 0]))
     assert (solution.routes, solution.objective, solution.status) == (((), ()), 0, "optimal")

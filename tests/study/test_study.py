@@ -64,7 +64,7 @@ def test_the_spans_share_out_all_the_customer_minutes(study):
 
 
 def test_local_workers_agree_even_if_one_is_lost(feeder, study):
-    progress = once_past(0.2, lambda: multiprocessing.active_children()[0].kill())
+    progress = once_past(0.2, lambda: multiprocessing.active_children()[0].terminate())
     shared = restoration.study(feeder, **OPTIONS, workers=2, progress=progress)
     assert progress.acted
     pd.testing.assert_frame_equal(shared.scenarios, study.scenarios, check_exact=True)
