@@ -1,14 +1,72 @@
-"""The anytime method: ever wider beams, until one drops nothing and so is a proof."""
+"""The anytime method: local search, better bounds and a wider beam in turn, each round with four
+times the effort of the last. A beam that has to drop nothing is a proof."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
+from restoration._solver.one_crew.pricing import Pricing, no_prices
 from restoration._solver.one_crew.run import Run
-from restoration._solver.one_crew.sweep import Rules, Sweep, widest
-from restoration._solver.one_crew.tables import geometry_of, no_keys
+from restoration._solver.one_crew.search import Search
+from restoration._solver.one_crew.sweep import Rules, Sweep, effort_per_set, widest
+from restoration._solver.one_crew.tables import (
+    MAX_GEOMETRY_FAULTS,
+    choose_keys,
+    geometry_of,
+    key_table,
+    most_keys,
+    no_keys,
+)
+
+_FIRST_EFFORT = 0.004
+_GROWTH = 4
+_SHARE_FOR_TABLES = 0.4
+_SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
 
-def beam(run: Run, rules: Rules, width: int) -> Sweep:
-    """Sweep forward through all layers, keeping the `width` paths of least bound in each."""
+class Parts(NamedTuple):
+    """Which rules to use beside the tree-scheduling bound, to measure what each contributes."""
+
+    dominance: bool = True
+    keys: bool = True
+    prices: bool = True
+
+
+ALL_PARTS = Parts()
+
+
+def solve_auto(run: Run, parts: Parts = ALL_PARTS) -> None:
+    """Improve the plan and the bound until they meet, or the widest beam that fits has failed."""
+    n = run.size
+    search = Search(run)
+    search.descend()
+    if n > MAX_GEOMETRY_FAULTS:
+        search.improve()
+        return
+    geometry = geometry_of(run.model)
+    rules = Rules(geometry, no_keys(n), no_prices(n), dominance=parts.dominance)
+    pricing = None
+    effort, limit, width = _FIRST_EFFORT, math.inf, 0
+    while width < limit:
+        if effort > search.effort_per_round():
+            search.improve(effort / 2)
+        if parts.prices and effort > _FIRST_EFFORT:
+            pricing = pricing or Pricing(run, geometry)
+            rules = rules._replace(prices=pricing.tune(effort * _SHARE_FOR_TABLES))
+        count = most_keys(effort * _SHARE_FOR_TABLES, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
+        if parts.keys and effort > _FIRST_EFFORT and min(count, n) > len(rules.keys.faults):
+            rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
+            rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
+        limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)
+        width = min(limit, math.ceil(4 * effort / (n * effort_per_set(n))))
+        beam(run, rules, width)
+        effort *= _GROWTH
+    search.improve()
+
+
+def beam(run: Run, rules: Rules, width: int) -> None:
+    """Sweep forward through all layers, keeping at most `width` paths in each."""
     sweep = Sweep(run, rules, width)
     while sweep.depth < run.size and len(sweep.bounds):
         sweep.advance()
@@ -16,14 +74,4 @@ def beam(run: Run, rules: Rules, width: int) -> Sweep:
     if len(sweep.bounds):
         run.offer(sweep.layer.paths[sweep.layer.cost.argmin()].astype(np.int64))
     run.raise_bound(sweep.dropped)
-    return sweep
-
-
-def solve_auto(run: Run) -> None:
-    """Improve the plan and the bound until they meet or the memory is too small."""
-    rules = Rules(geometry_of(run.model), no_keys(run.size))
-    width = 64
-    while width < widest(run.size, run.memory_bytes):
-        beam(run, rules, width)
-        run.spend(0.0)
-        width *= 8
+    run.spend(0.0)

@@ -8,6 +8,7 @@ from restoration._solver.one_crew.arc_bounds import ArcBounds
 from restoration._solver.one_crew.dp.backward import join
 from restoration._solver.one_crew.dp.states import Layer, Steps, bit_set
 from restoration._solver.one_crew.dp.survey import empty_survey
+from restoration._solver.one_crew.pricing import no_prices
 from restoration._solver.one_crew.run import Run, slices
 from restoration._solver.one_crew.starts import GREEDY_RULES, greedy, horn
 from restoration._solver.one_crew.sweep import Mask, Rules, Screen, Sweep, leaders, widest
@@ -34,12 +35,12 @@ class Bidp:
         if tuning.heuristic_position:
             positions = np.maximum(np.argsort(plans[0]), np.argsort(plans[1])) + 1
             self._latest_wanted = np.where(model.parent == n, positions, n)
-        rules = Rules(NO_GEOMETRY, no_keys(n), tree=False)
+        rules = Rules(NO_GEOMETRY, no_keys(n), no_prices(n), tree=False)
         if not tuning.paper_bounds:
             order, bound = horn(model)
             run.offer(order)
             run.raise_bound(bound)
-            rules = Rules(geometry_of(model), no_keys(n))
+            rules = Rules(geometry_of(model), no_keys(n), no_prices(n))
         # Paths reach half the length, and the idle direction holds one layer.
         width = widest(n, run.memory_bytes * 0.75)
         self.out = Sweep(run, rules, width)

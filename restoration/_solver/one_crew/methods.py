@@ -8,14 +8,20 @@ import numpy as np
 from numba.core import event
 
 from restoration._progress import Progress
-from restoration._solver.one_crew.auto import solve_auto
+from restoration._solver.one_crew.auto import beam, solve_auto
 from restoration._solver.one_crew.bidp import Bidp
 from restoration._solver.one_crew.model import build_model
+from restoration._solver.one_crew.pricing import Pricing
 from restoration._solver.one_crew.run import Run, Stop
+from restoration._solver.one_crew.search import Search
 from restoration._solver.one_crew.starts import GREEDY_RULES, greedy, horn
+from restoration._solver.one_crew.sweep import Rules
+from restoration._solver.one_crew.tables import choose_keys, geometry_of, key_table
 from restoration._solver.one_crew.tuning import BidpTuning
 from restoration._solver.problem import Problem, top_down
 from restoration._solver.settings import Outcome, Settings
+
+_warm: set[str] = set()
 
 
 def solve(problem: Problem, method: str, settings: Settings, tuning: BidpTuning) -> Outcome:
@@ -44,18 +50,49 @@ def _improve(run: Run, method: str, tuning: BidpTuning) -> None:
         run.offer(greedy(run.model, rule))
     order, bound = horn(run.model)
     run.raise_bound(bound)
-    if method not in GREEDY_RULES:
-        run.offer(order)
-        run.spend(0.0)
+    if method in GREEDY_RULES:
+        return
+    run.offer(order)
+    run.spend(0.0)
+    if method == "auto":
         solve_auto(run)
+    else:
+        search = Search(run)
+        search.descend()
+        search.improve()
 
 
 def warm_up(method: str, progress: Progress) -> None:
-    """Solve a small problem that needs every kernel of the method."""
-    rng = np.random.default_rng(0)
-    problem = Problem([None] * 8, np.ones(8), np.zeros(8), rng.random((9, 9)))
+    """Call every kernel of a method once, on a problem so small that it takes no time."""
+    if method in _warm:
+        return
+    n = 6
+    problem = Problem([None] * n, np.ones(n), np.ones(n), np.ones((n + 1, n + 1)))
+    run = _Rehearsal(build_model(problem, np.arange(n)), Settings(threads=1), 0.0)
     with _reporting_compilation(progress):
-        solve(problem, method, Settings(threads=1, time_limit_s=np.inf), BidpTuning())
+        run.offer(greedy(run.model, "gid"))
+        horn(run.model)
+        if method in ("auto", "search"):
+            Search(run).descend()
+        if method == "auto":
+            geometry = geometry_of(run.model)
+            keys = key_table(run, geometry, choose_keys(run, geometry, 2))
+            beam(run, Rules(geometry, keys, Pricing(run, geometry).tune(0.002)), width=1)
+        if method == "bidp":
+            Bidp(run, BidpTuning(paper_bounds=True)).solve()
+            geometry_of(run.model)
+    _warm.add(method)
+
+
+class _Rehearsal(Run):
+    """A run that neither prunes nor stops, so that it reaches every kernel."""
+
+    @property
+    def cutoff(self) -> float:
+        return 2 * self.cost
+
+    def spend(self, effort: float) -> None:
+        pass
 
 
 @contextmanager

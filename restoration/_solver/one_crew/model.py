@@ -19,6 +19,7 @@ class Model(NamedTuple):
     parent: Ints
     weight: Floats
     below: Floats
+    repair: Floats
     arcs: Floats
 
 
@@ -34,9 +35,10 @@ def build_model(problem: Problem, labels: Ints) -> Model:
         below[above] += below[fault]
     places = labels + problem.num_depots
     arcs = problem.travel[np.append(places, problem.crews[0].start)[:, None], places]
-    arcs += problem.repair[labels]
+    repair = problem.repair[labels]
+    arcs += repair
     np.fill_diagonal(arcs, np.inf)
-    return Model(parent, weight, np.array(below[:n]), arcs)
+    return Model(parent, weight, np.array(below[:n]), repair, arcs)
 
 
 def is_whole(model: Model) -> bool:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from restoration._solver.one_crew.dp.backward import step_backward
 from restoration._solver.one_crew.dp.dominance import Geometry
-from restoration._solver.one_crew.dp.forward import Pruning, empty_scratch, step_forward
+from restoration._solver.one_crew.dp.forward import Pruning, Tables, empty_scratch, step_forward
 from restoration._solver.one_crew.dp.keys import KeyTable
+from restoration._solver.one_crew.dp.prices import PriceTable
 from restoration._solver.one_crew.dp.states import (
     Int32s,
     Layer,
@@ -30,6 +31,7 @@ Screen = Callable[[Steps], tuple[Mask, Mask]]
 """Says which steps can be optimal, and which a heuristic wants to keep."""
 
 _EFFORT_PER_STEP = 1e-7
+_NARROWING = 16
 
 
 class Rules(NamedTuple):
@@ -37,6 +39,7 @@ class Rules(NamedTuple):
 
     geometry: Geometry
     keys: KeyTable
+    prices: PriceTable
     tree: bool = True
     dominance: bool = True
 
@@ -46,7 +49,7 @@ class Sweep:
 
     Attributes:
         dropped: The least bound of a path that was given up without proof.
-        frontier: The least bound of a path of the present layer.
+        bounds: The bound of each path of the layer.
         paths_kept: How many paths all layers have held.
     """
 
@@ -75,7 +78,8 @@ class Sweep:
         """Replace the layer with the next one."""
         run, rules = self._run, self._rules
         dominance = rules.dominance and rules.tree and len(rules.geometry.detour) > 0
-        pruning = Pruning(run.cutoff, run.margin, *arc_bound, rules.tree, dominance)
+        repairs = len(rules.keys.faults) > 0 and bool(run.model.repair.any())
+        pruning = Pruning(run.cutoff, run.margin, *arc_bound, rules.tree, repairs, dominance)
         effort_each = effort_per_set(run.size)
         spans = slices(len(self.layer.sets), effort_each)
         pieces: list[Steps] = []
@@ -86,10 +90,15 @@ class Sweep:
             pieces.append(steps)
             held += len(steps.cost)
             if held > 1.5 * self._width:
-                held = self._trim(pieces)
+                self._trim(pieces, self._width)
+                held = self._width
             run.spend((end - begin) * effort_each)
-        if held > self._width:
-            self._trim(pieces)
+        # Paths above the bound of one dropped earlier cannot raise the lower bound. They serve only
+        # to find better plans, for which a narrower beam will do.
+        useful = sum(np.count_nonzero(piece.bound < self.dropped) for piece in pieces)
+        keep = min(self._width, max(int(useful), self._width // _NARROWING, 1))
+        if held > keep:
+            self._trim(pieces, keep)
         self._regroup(_concatenate(pieces))
 
     def _extend(
@@ -102,7 +111,7 @@ class Sweep:
         room = empty_steps((end - begin) * (n - self.depth), self.layer.sets.shape[1])
         task = (pruning, self.layer, begin, end, self._threads.scratch, room)
         if self._forward:
-            count = step_forward(model, rules.geometry, rules.keys, *task)
+            count = step_forward(model, Tables(rules.geometry, rules.keys, rules.prices), *task)
         else:
             count = step_backward(model, *task)
         if screen is None:
@@ -112,13 +121,13 @@ class Sweep:
         dropped = steps.bound[possible & ~wanted].min(initial=math.inf)
         return _select(steps, possible & wanted), float(dropped)
 
-    def _trim(self, pieces: list[Steps]) -> int:
-        """Keep the `width` steps of least bound, and the earliest among equals."""
+    def _trim(self, pieces: list[Steps], count: int) -> None:
+        """Keep so many steps of least bound, and the earliest among equals."""
         bounds = np.concatenate([piece.bound for piece in pieces])
-        bounds.partition(self._width)
-        limit = float(bounds[self._width])
+        bounds.partition(count)
+        limit = float(bounds[count])
         self.dropped = min(self.dropped, limit)
-        ties = int(np.count_nonzero(bounds[: self._width] == limit))
+        ties = int(np.count_nonzero(bounds[:count] == limit))
         for index, piece in enumerate(pieces):
             keep = piece.bound < limit
             if ties:
@@ -127,7 +136,6 @@ class Sweep:
                 ties -= len(tied)
             pieces[index] = _select(piece, keep)
             self._run.spend(0.0)
-        return self._width
 
     def _regroup(self, steps: Steps) -> None:
         """Make a layer of the steps."""

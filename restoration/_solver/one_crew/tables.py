@@ -3,7 +3,7 @@
 import numpy as np
 
 from restoration._solver.one_crew.dp.dominance import Geometry, measure_geometry
-from restoration._solver.one_crew.dp.keys import KeyTable, fill_table
+from restoration._solver.one_crew.dp.keys import KeyTable, fill_table, rank_keys
 from restoration._solver.one_crew.model import Model
 from restoration._solver.one_crew.run import Run, slices
 from restoration._solver.problem import Ints
@@ -12,7 +12,8 @@ MAX_GEOMETRY_FAULTS = 300
 """Measuring the geometry takes cubic time, and far larger problems cannot be proven anyway."""
 
 NO_GEOMETRY = Geometry(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0))
-EFFORT_PER_KEY_SET = 1.5e-7
+_EFFORT_PER_KEY_SET = 2.5e-7
+_MOST_KEYS = 28
 
 
 def geometry_of(model: Model) -> Geometry:
@@ -20,9 +21,9 @@ def geometry_of(model: Model) -> Geometry:
     n = len(model.parent)
     if n > MAX_GEOMETRY_FAULTS:
         return NO_GEOMETRY
-    geometry = Geometry(model.arcs.copy(), np.zeros((n + 1, n)), np.full(n, np.inf))
+    geometry = Geometry(model.arcs - model.repair, np.zeros((n + 1, n)), np.full(n, np.inf))
     measure_geometry(model, geometry)
-    np.fill_diagonal(geometry.shortest, 0.0)
+    np.fill_diagonal(geometry.drive, 0.0)
     return geometry
 
 
@@ -30,6 +31,22 @@ def no_keys(n: int) -> KeyTable:
     """The table that bounds everything by 0."""
     none = np.zeros(0, np.int64)
     return KeyTable(none, np.full(n, -1), none, np.zeros((0, n)), np.zeros((1, 0), np.float32))
+
+
+def most_keys(effort: float, memory_bytes: float) -> int:
+    """How many keys a table may have within both limits."""
+    sizes = range(_MOST_KEYS + 1)
+    return max(
+        (k for k in sizes if 2**k * _EFFORT_PER_KEY_SET <= effort and 2**k * 4 * k <= memory_bytes),
+        default=0,
+    )
+
+
+def choose_keys(run: Run, geometry: Geometry, count: int) -> Ints:
+    """The faults that account for the most of the best plan's cost."""
+    rank = np.zeros(run.size, np.int64)
+    rank_keys(run.model, geometry.drive, run.order, rank, np.empty(run.size + 1))
+    return np.flatnonzero(rank < count)
 
 
 def key_table(run: Run, geometry: Geometry, faults: Ints) -> KeyTable:
@@ -42,11 +59,11 @@ def key_table(run: Run, geometry: Geometry, faults: Ints) -> KeyTable:
     for fault, (above, key) in enumerate(zip(run.model.parent, number.tolist(), strict=True)):
         masks[fault] = masks[above] | (1 << key if key >= 0 else 0)
     ancestors = np.array(masks)[run.model.parent[faults]]
-    reach = np.ascontiguousarray(geometry.shortest[:n, faults].T)
+    reach = np.ascontiguousarray(geometry.drive[:n, faults].T)
     table = KeyTable(faults, number, ancestors, reach, np.empty((1 << count, count), np.float32))
     into = np.zeros((count + 1, 32), np.float32)
     into[:count, :count] = reach[:, faults]
-    for begin, end in slices(1 << count, EFFORT_PER_KEY_SET):
+    for begin, end in slices(1 << count, _EFFORT_PER_KEY_SET):
         fill_table(run.model, table, into, begin, end)
-        run.spend((end - begin) * EFFORT_PER_KEY_SET)
+        run.spend((end - begin) * _EFFORT_PER_KEY_SET)
     return table

@@ -21,14 +21,14 @@ class Geometry(NamedTuple):
     """What the matrix allows.
 
     Attributes:
-        shortest: The shortest time from each place to the end of each fault's repair.
+        drive: The shortest drive from each place to each fault, by way of any others.
         handicap: For two faults, the most by which an arc from the first is longer than the arc
             to the same fault from the second.
         detour: The least time saved by striking a fault from a route; negative where the
             triangle inequality fails.
     """
 
-    shortest: Floats
+    drive: Floats
     handicap: Floats
     detour: Floats
 
@@ -58,25 +58,22 @@ def empty_trace(n: int) -> Trace:
 
 @lean_kernel
 def measure_geometry(model: Model, geometry: Geometry) -> None:
-    """Fill in a geometry, given a copy of the arcs, zeros and infinities."""
-    arcs, shortest = model.arcs, geometry.shortest
+    """Fill in a geometry that starts as the direct drives, zeros and infinities."""
+    arcs, drive = model.arcs, geometry.drive
     n = len(model.parent)
     for via in range(n):
         for place in range(n + 1):
             if place == via:
                 continue
-            arc, reach = arcs[place, via], shortest[place, via]
-            detour, handicap = geometry.detour[via], 0.0
+            handicap = 0.0
             for fault in range(n):
                 if fault != via and fault != place:
-                    shortest[place, fault] = min(
-                        shortest[place, fault], reach + shortest[via, fault]
+                    drive[place, fault] = min(
+                        drive[place, fault], drive[place, via] + drive[via, fault]
                     )
-                    longer = arcs[place, fault] - arcs[via, fault]
-                    handicap = max(handicap, longer)
-                    detour = min(detour, arc - longer)
+                    handicap = max(handicap, arcs[place, fault] - arcs[via, fault])
             geometry.handicap[place, via] = handicap
-            geometry.detour[via] = min(detour, arc)
+            geometry.detour[via] = min(geometry.detour[via], arcs[place, via] - handicap)
 
 
 @lean_subroutine
@@ -156,7 +153,7 @@ def skips_a_fault(
         own = model.weight[fault] if survey.above[fault] == n else 0.0
         trace.insertion[fault] = _insertion(model, path, fault, own, trace)
         lit, saving = lit_by(survey, fault), trace.saving[fault]
-        direct = min(saving, 0.0) + lit * geometry.shortest[path[-1], fault]
+        direct = min(saving, 0.0) + lit * (geometry.drive[path[-1], fault] + model.repair[fault])
         if trace.insertion[fault] + margin < max(saving, direct):
             return True
     return False

@@ -13,8 +13,9 @@ from restoration._solver.one_crew.dp.dominance import (
     follow,
     skips_a_fault,
 )
-from restoration._solver.one_crew.dp.horn import Blocks, empty_blocks, schedule
+from restoration._solver.one_crew.dp.horn import Blocks, cost_after, empty_blocks, schedule
 from restoration._solver.one_crew.dp.keys import KeyTable, key_bounds
+from restoration._solver.one_crew.dp.prices import PriceTable, raise_by_prices
 from restoration._solver.one_crew.dp.states import Layer, Steps, record
 from restoration._solver.one_crew.dp.survey import (
     Survey,
@@ -27,6 +28,14 @@ from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
 
+class Tables(NamedTuple):
+    """What was worked out in advance."""
+
+    geometry: Geometry
+    keys: KeyTable
+    prices: PriceTable
+
+
 class Pruning(NamedTuple):
     """What one step prunes with.
 
@@ -35,6 +44,7 @@ class Pruning(NamedTuple):
         margin: A difference of costs that rounding cannot explain.
         shortest_arc: With `arc_bound`, the paper's bound on what a path of the next layer leaves.
         tree: Whether to use the tree-scheduling bound.
+        repairs: Whether to add that bound on the repairs alone to the key table's on the driving.
         dominance: Whether to use the dominance rules, which need `tree` and a geometry.
     """
 
@@ -43,6 +53,7 @@ class Pruning(NamedTuple):
     shortest_arc: float
     arc_bound: float
     tree: bool
+    repairs: bool
     dominance: bool
 
 
@@ -74,22 +85,29 @@ def empty_scratch(n: int) -> Scratch:
 
 @lean_subroutine
 def _bound_the_rest(
-    model: Model, keys: KeyTable, pruning: Pruning, count: int, dark: float, scratch: Scratch
+    model: Model, tables: Tables, pruning: Pruning, count: int, dark: float, scratch: Scratch
 ) -> None:
     """For each next fault, the best of the bounds on what follows it."""
-    survey, blocks = scratch.survey, scratch.blocks
-    key_bounds(model, keys, survey, count, scratch.rest)
+    survey, blocks, rest = scratch.survey, scratch.blocks, scratch.rest
+    key_bounds(model, tables.keys, survey, count, rest)
+    if pruning.repairs:
+        for index in range(count):
+            survey.duration[survey.left[index]] = model.repair[survey.left[index]]
+        repairs = schedule(survey, count, blocks)
+        for index in range(count):
+            fault = survey.left[index]
+            rest[fault] += cost_after(survey, blocks, repairs, dark, fault)
+    raise_by_prices(tables.prices, survey, count, rest)
     value = 0.0
     if pruning.tree:
         find_durations(model, survey, count)
         value = schedule(survey, count, blocks)
     for index in range(count):
         fault = survey.left[index]
-        rest = (dark - lit_by(survey, fault)) * pruning.shortest_arc + pruning.arc_bound
+        by_arcs = (dark - lit_by(survey, fault)) * pruning.shortest_arc + pruning.arc_bound
+        rest[fault] = max(rest[fault], by_arcs)
         if pruning.tree:
-            regret = blocks.regret[blocks.block[fault]]
-            rest = max(rest, value + survey.duration[fault] * (regret - dark))
-        scratch.rest[fault] = max(scratch.rest[fault], rest)
+            rest[fault] = max(rest[fault], cost_after(survey, blocks, value, dark, fault))
         scratch.cost[fault] = scratch.rival[fault] = np.inf
 
 
@@ -138,8 +156,7 @@ def _survives(fault: int, pruning: Pruning, scratch: Scratch) -> bool:
 @lean_kernel
 def step_forward(
     model: Model,
-    geometry: Geometry,
-    keys: KeyTable,
+    tables: Tables,
     pruning: Pruning,
     layer: Layer,
     begin: int,
@@ -151,11 +168,11 @@ def step_forward(
 
     A set and a last fault have only one set before them, so no step is written twice.
     """
-    survey, trace = scratch.survey, scratch.trace
+    geometry, survey, trace = tables.geometry, scratch.survey, scratch.trace
     depth, written = layer.paths.shape[1], 0
     for group in range(begin, end):
         count, dark = take_survey(model, layer.sets[group], survey)
-        _bound_the_rest(model, keys, pruning, count, dark, scratch)
+        _bound_the_rest(model, tables, pruning, count, dark, scratch)
         paths = range(layer.starts[group], layer.starts[group + 1])
         for path in paths:
             place = layer.paths[path, depth - 1] if depth else count

@@ -113,6 +113,12 @@ def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
     return cost
 
 
+@lean_subroutine
+def cost_after(survey: Survey, blocks: Blocks, value: float, dark: float, fault: int) -> float:
+    """Bound what follows a fault that is repaired first, given a schedule and its value."""
+    return float(value + survey.duration[fault] * (blocks.regret[blocks.block[fault]] - dark))
+
+
 @lean_kernel
 def schedule_all(model: Model, everything: Ints, survey: Survey, blocks: Blocks) -> float:
     """A bound on the whole problem, the better of two: with the start as one more place to come
@@ -122,9 +128,7 @@ def schedule_all(model: Model, everything: Ints, survey: Survey, blocks: Blocks)
     value = schedule(survey, count, blocks)
     by_first_arc = np.inf
     for fault in range(count):
-        duration = survey.duration[fault]
-        extra = dark * (model.arcs[count, fault] - duration)
-        extra += duration * blocks.regret[blocks.block[fault]]
-        by_first_arc = min(by_first_arc, value + extra)
+        after = cost_after(survey, blocks, value, dark, fault)
+        by_first_arc = min(by_first_arc, dark * model.arcs[count, fault] + after)
     shorten_durations(model, count, survey.duration)
     return max(by_first_arc, schedule(survey, count, blocks))

@@ -1,7 +1,8 @@
-"""The key-fault bound: an exact backward table over a few of the faults.
+"""The key-fault bound on the cost of driving: an exact backward table over a few of the faults.
 
+A plan's cost is the sum of what its driving and its repairs cost, so the two can be bounded apart.
 Strike all but the key faults from a plan, and drive between them by shortest paths. No key is
-repaired later than before, and no load waits for more repairs, so the cost does not rise. The
+reached later than before, and no load waits for more faults, so the driving costs no more. The
 best such plan for each set of keys is tabulated once. Shortest paths stand in for the triangle
 inequality.
 """
@@ -30,8 +31,8 @@ class KeyTable(NamedTuple):
         faults: The fault of each key.
         number: The key of each fault, or -1.
         ancestors: The mask of the keys strictly above each key.
-        reach: The shortest time from each place to the end of each key's repair.
-        after: For a set of keys left and one of them, the least cost after repairing that one.
+        reach: For each key, the shortest drive to it from each fault.
+        after: For a set of keys left and one of them, the least cost of driving on from it.
     """
 
     faults: Ints
@@ -76,7 +77,7 @@ def fill_table(model: Model, table: KeyTable, into: Singles, begin: int, end: in
 
 @lean_subroutine
 def key_bounds(model: Model, table: KeyTable, survey: Survey, count: int, bound: Floats) -> None:
-    """For each fault left, bound the cost that follows its repair if it comes next."""
+    """For each fault left, bound the cost of the driving that follows it if it comes next."""
     mask = 0
     for index in range(count):
         key = table.number[survey.left[index]]
@@ -91,3 +92,39 @@ def key_bounds(model: Model, table: KeyTable, survey: Survey, count: int, bound:
             for fault in range(len(times)):
                 cost, known = dark * times[fault] + rest, bound[fault]
                 bound[fault] = cost if cost < known else known
+
+
+@lean_subroutine
+def _cost_of_keys(model: Model, drive: Floats, order: Ints, rank: Ints, lit: Floats) -> float:
+    """The cost of a plan's driving when only its faults of rank 0 need a visit."""
+    n = len(order)
+    place, clock, cost = n, 0.0, 0.0
+    for fault in order:
+        lit[fault] = 0.0
+        if rank[fault] == 0:
+            clock += drive[place, fault]
+            place, lit[fault] = fault, clock
+    lit[n] = 0.0
+    for fault in range(n):
+        lit[fault] = max(lit[fault], lit[model.parent[fault]])
+        cost += model.weight[fault] * lit[fault]
+    return cost
+
+
+@lean_kernel
+def rank_keys(model: Model, drive: Floats, order: Ints, rank: Ints, lit: Floats) -> None:
+    """Rank the faults, 0 first, by striking from a plan always the one that lowers its cost least.
+
+    `rank` starts as zeros, and `lit` is scratch of length n + 1.
+    """
+    n = len(order)
+    for place in range(n - 1, 0, -1):
+        least_missed, highest = 0, -np.inf
+        for fault in range(n):
+            if rank[fault] == 0:
+                rank[fault] = place
+                cost = _cost_of_keys(model, drive, order, rank, lit)
+                rank[fault] = 0
+                if cost > highest:
+                    least_missed, highest = fault, cost
+        rank[least_missed] = place
