@@ -160,7 +160,7 @@ def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
 
 def _drop_total(table: Table, layout: Layout, names: Collection[str]) -> None:
     """A sum under the last row would otherwise be, say, one more crew."""
-    first = values.name(table.rows[-1].cells[layout.columns[0]]) if table.rows else ""
+    first = values.name(table.rows[-1].cells.get(layout.columns[0])) if table.rows else ""
     if first.removesuffix(":") in _TOTALS and first not in names:
         number = table.rows.pop().number
         table.warnings.append(f"{table.label}: row {number} is a total, and is left out.")
