@@ -1,11 +1,13 @@
 """The work of one scenario, as a worker does it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from restoration._errors import InputError
 from restoration._inputs.crews import CrewRow
 from restoration._planning.case import Case, build_case
 from restoration._planning.metrics import reliability
@@ -64,19 +66,23 @@ class Experiment:
 
     def run(self, task: Task) -> list[Trial]:
         """Plan one scenario for each of a task's crew counts."""
-        damage = self.storms.damage(task.scenario, self.territory)
-        return [
-            self._trial(task, build_case(self.territory, damage, self.fleets[count]))
-            for count in task.crew_counts
-        ]
+        return [self._trial(task, case) for case in self._cases(task.scenario, task.crew_counts)]
 
     def prepare(self, progress: Progress) -> Case:
         """Compile the solver here, to spare each worker that. Returns the first case."""
-        damage = self.storms.damage(0, self.territory)
-        cases = [build_case(self.territory, damage, crews) for crews in self.fleets.values()]
+        cases = self._cases(0, self.fleets)
         for case in cases:
             warm_up(case.problem, self.method, Settings(progress=progress))
         return cases[0]
+
+    def _cases(self, scenario: int, crew_counts: Iterable[int]) -> list[Case]:
+        damage = self.storms.damage(scenario, self.territory)
+        try:
+            return [build_case(self.territory, damage, self.fleets[n]) for n in crew_counts]
+        except InputError as error:
+            raise InputError(
+                f"Scenario {scenario}: {error} In a study, --area keeps storms away from there."
+            ) from None
 
     def _trial(self, task: Task, case: Case) -> Trial:
         settings = Settings(
