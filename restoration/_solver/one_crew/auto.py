@@ -21,6 +21,8 @@ from restoration._solver.one_crew.tables import (
 
 _FIRST_EFFORT = 0.004
 _GROWTH = 4
+_LEAST_LAYER_TO_PRICE = 1_000
+_SHARE_FOR_PRICES = 0.3
 _SHARE_FOR_TABLES = 0.4
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
@@ -46,29 +48,34 @@ def solve_auto(run: Run, parts: Parts = ALL_PARTS) -> None:
         return
     geometry = geometry_of(run.model)
     rules = Rules(geometry, no_keys(n), no_prices(n), dominance=parts.dominance)
-    pricing = None
+    pricing = Pricing(run, geometry) if parts.prices else None
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
         if effort > search.effort_per_round():
             search.improve(effort / 2)
-        if parts.prices and effort > _FIRST_EFFORT:
-            pricing = pricing or Pricing(run, geometry)
-            rules = rules._replace(prices=pricing.tune(effort * _SHARE_FOR_TABLES))
+        if pricing:
+            root = Sweep(run, rules, 1).layer
+            prices = pricing.tuned(rules.prices, root, effort * _SHARE_FOR_TABLES)
+            rules = rules._replace(prices=prices)
         count = most_keys(effort * _SHARE_FOR_TABLES, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
         if parts.keys and effort > _FIRST_EFFORT and min(count, n) > len(rules.keys.faults):
             rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
         limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)
         width = min(limit, math.ceil(4 * effort / (n * effort_per_set(n))))
-        beam(run, rules, width)
+        beam(run, rules, width, pricing)
         effort *= _GROWTH
     search.improve()
 
 
-def beam(run: Run, rules: Rules, width: int) -> None:
+def beam(run: Run, rules: Rules, width: int, pricing: Pricing | None) -> None:
     """Sweep forward through all layers, keeping at most `width` paths in each."""
     sweep = Sweep(run, rules, width)
     while sweep.depth < run.size and len(sweep.bounds):
+        if pricing and len(sweep.bounds) > _LEAST_LAYER_TO_PRICE:
+            effort = len(sweep.layer.sets) * effort_per_set(run.size) * _SHARE_FOR_PRICES
+            prices = pricing.tuned(sweep.rules.prices, sweep.layer, effort)
+            sweep.rules = sweep.rules._replace(prices=prices)
         sweep.advance()
         run.raise_bound(sweep.bound)
     if len(sweep.bounds):

@@ -8,14 +8,14 @@ import numpy as np
 from numba.core import event
 
 from restoration._progress import Progress
-from restoration._solver.one_crew.auto import beam, solve_auto
+from restoration._solver.one_crew.auto import solve_auto
 from restoration._solver.one_crew.bidp import Bidp
 from restoration._solver.one_crew.model import build_model
-from restoration._solver.one_crew.pricing import Pricing
+from restoration._solver.one_crew.pricing import Pricing, no_prices
 from restoration._solver.one_crew.run import Run, Stop
 from restoration._solver.one_crew.search import Search
 from restoration._solver.one_crew.starts import GREEDY_RULES, greedy, horn
-from restoration._solver.one_crew.sweep import Rules
+from restoration._solver.one_crew.sweep import Rules, Sweep
 from restoration._solver.one_crew.tables import choose_keys, geometry_of, key_table
 from restoration._solver.one_crew.tuning import BidpTuning
 from restoration._solver.problem import Problem, top_down
@@ -77,7 +77,9 @@ def warm_up(method: str, progress: Progress) -> None:
         if method == "auto":
             geometry = geometry_of(run.model)
             keys = key_table(run, geometry, choose_keys(run, geometry, 2))
-            beam(run, Rules(geometry, keys, Pricing(run, geometry).tune(0.002)), width=1)
+            sweep = Sweep(run, Rules(geometry, keys, no_prices(n)), width=1)
+            Pricing(run, geometry).tuned(sweep.rules.prices, sweep.layer, effort=0.002)
+            sweep.advance()
         if method == "bidp":
             Bidp(run, BidpTuning(paper_bounds=True)).solve()
             geometry_of(run.model)

@@ -1,17 +1,26 @@
-"""Tunes the prices of the priced-walk bound by the volume algorithm, a smoothed subgradient."""
+"""Tunes the prices of the priced-walk bound by the volume algorithm, a smoothed subgradient.
+
+Any prices give a true bound, but only prices made for the paths at hand give a good one. So they
+are tuned to raise the mean bound of a sample of a layer, and again as the layers advance.
+"""
 
 import numpy as np
 
 from restoration._solver.one_crew.dp.dominance import Geometry
 from restoration._solver.one_crew.dp.prices import PriceTable, Walks, count_visits, fill_walks
+from restoration._solver.one_crew.dp.states import Layer
 from restoration._solver.one_crew.run import Run, slices
-from restoration._solver.problem import Floats
+from restoration._solver.problem import Floats, Ints
 
 _UNITS_PER_FAULT = 32
+_SAMPLE = 128
 _EFFORT_PER_ARC = 1.5e-9
-_EFFORT_PER_ROUND = 5e-5
-_MOST_ROUNDS = 1_000
-_PATIENCE = 6
+_EFFORT_PER_ROUND = 1e-4
+_FEWEST_ROUNDS = 15
+_MOST_ROUNDS = 400
+_PATIENCE = 4
+_MEMORY = 0.8
+_FIRST_STEP = 0.1
 _LEAST_STEP = 1e-3
 
 
@@ -21,84 +30,101 @@ def no_prices(n: int) -> PriceTable:
 
 
 class Pricing:
-    """Prices that improve with each call of `tune`. The weights must not all be 0."""
+    """Makes price tables for one problem, whose weights must not all be 0."""
 
     def __init__(self, run: Run, geometry: Geometry) -> None:
         self._run = run
         model, n = run.model, run.size
-        unit = _unit(model.weight)
-        units = np.floor(model.weight / unit).astype(np.int64)
-        into = np.ascontiguousarray((geometry.drive + model.repair).T * unit)
+        self._unit = _unit(model.weight)
+        self._units = np.floor(model.weight / self._unit).astype(np.int64)
+        into = np.ascontiguousarray((geometry.drive + model.repair).T * self._unit)
         np.fill_diagonal(into, np.inf)
-        shape = (int(units.sum()) + 1, n + 1)
+        shape = (int(self._units.sum()) + 1, n + 1)
         self._walks = Walks(into, np.empty(shape, np.int64), np.empty(shape))
-        self._table = PriceTable(units, np.zeros(n), np.empty(shape))
         self._effort_per_level = _EFFORT_PER_ARC * n * n
-        self._price, self._scale = self._marginal_costs(unit)
-        self._value = -np.inf
-        self._direction = np.zeros(n)
-        self._step, self._rounds, self._failures = 0.1, 0, 0
 
-    def tune(self, effort: float) -> PriceTable:
-        """The table of the best prices after so much more work. The next call overwrites it."""
-        effort_each = _EFFORT_PER_ROUND + self._effort_per_level * len(self._table.cheapest)
-        rounds = int(effort / effort_each)
-        if self._rounds == 0 and rounds < 30:
-            return no_prices(self._run.size)
-        for _ in range(min(rounds, _MOST_ROUNDS - self._rounds)):
-            if self._step > _LEAST_STEP:
-                self._try_a_step()
-        self._evaluate(self._price)
-        return self._table
+    def tuned(self, table: PriceTable, layer: Layer, effort: float) -> PriceTable:
+        """A table for this layer, from the prices of another; or that one, if effort is short."""
+        sample = _Sample(layer, self._units)
+        top = int(sample.levels.max())
+        rounds = int(effort / (_EFFORT_PER_ROUND + self._effort_per_level * top))
+        if rounds < _FEWEST_ROUNDS or top == 0:
+            return table
+        marginal, scale = self._marginal_costs()
+        price = table.price if table.units.any() else marginal
+        table = PriceTable(self._units, price.copy(), np.empty_like(self._walks.second))
+        table.price[:] = self._climb(table, sample, scale, min(rounds, _MOST_ROUNDS))
+        self._fill(table, len(table.cheapest) - 1)
+        return table
 
-    def _marginal_costs(self, unit: float) -> tuple[Floats, Floats]:
+    def _marginal_costs(self) -> tuple[Floats, Floats]:
         """What each fault adds to the best plan, as a first price, and the scale of its steps."""
-        run, units = self._run, self._table.units
+        run, units = self._run, self._units
         order = run.order[units[run.order] > 0]
         arcs = self._walks.into[order, np.append(run.size, order[:-1])]
-        repairs = run.model.repair[order] * unit
+        repairs = run.model.repair[order] * self._unit
         dark = units.sum() - np.cumsum(units[order])
         price, scale = np.zeros((2, run.size))
         price[order] = units[order] * np.cumsum(arcs) + dark * (repairs + np.median(arcs - repairs))
         scale[order] = dark + units[order]
         return price, scale
 
-    def _try_a_step(self) -> None:
-        move = self._scale * self._direction
-        length = move @ self._direction
-        price = self._price
-        if length > 0:
-            price = price + self._step * (self._run.cost - self._value) / length * move
-        value = self._evaluate(price)
-        visits = np.zeros(self._run.size)
-        count_visits(self._table, self._walks, visits)
-        missed = (self._table.units > 0) - visits
-        memory = min(0.95, 0.7 + self._rounds / 1_000) if self._rounds else 0.0
-        self._direction = memory * self._direction + (1 - memory) * missed
-        self._rounds += 1
-        if value > self._value:
-            self._price, self._value, self._failures = price, value, 0
-            if missed @ (self._scale * self._direction) >= 0:
-                self._step = min(2.0, 1.2 * self._step)
-        else:
-            self._failures += 1
-            if self._failures % _PATIENCE == 0:
-                self._step *= 0.7
-        self._run.spend(_EFFORT_PER_ROUND)
+    def _climb(self, table: PriceTable, sample: "_Sample", scale: Floats, rounds: int) -> Floats:
+        """The best prices found by steps along a running mean of the visits that walks miss."""
+        best = table.price.copy()
+        best_value, direction = self._evaluate(table, sample)
+        step, failures = _FIRST_STEP, 0
+        for _ in range(rounds):
+            move = scale * direction
+            gap = self._run.cost - best_value
+            if step < _LEAST_STEP or gap <= 0 or move @ direction < 1e-9:
+                break
+            table.price[:] = best + step * gap / (move @ direction) * move
+            value, missed = self._evaluate(table, sample)
+            direction = _MEMORY * direction + (1 - _MEMORY) * missed
+            if value > best_value:
+                best, best_value, failures = table.price.copy(), value, 0
+                if missed @ move >= 0:
+                    step = min(2.0, 1.3 * step)
+            else:
+                failures += 1
+                if failures % _PATIENCE == 0:
+                    step *= 0.7
+        return best
 
-    def _evaluate(self, price: Floats) -> float:
-        """Fill the table for these prices, and return their bound on the whole problem."""
-        self._table.price[:] = price
-        for begin, end in slices(len(self._table.cheapest), self._effort_per_level):
-            fill_walks(self._table, self._walks, begin, end)
+    def _evaluate(self, table: PriceTable, sample: "_Sample") -> tuple[float, Floats]:
+        """The mean bound of the sample, and how many visits its walks owe each fault."""
+        self._fill(table, int(sample.levels.max()))
+        visits = np.zeros(self._run.size)
+        walks = count_visits(table, self._walks, sample.levels, sample.places, visits)
+        self._run.spend(_EFFORT_PER_ROUND)
+        count = len(sample.levels)
+        value = sample.mean_cost + walks / count + sample.share_left @ table.price
+        return float(value), sample.share_left - visits / count
+
+    def _fill(self, table: PriceTable, top: int) -> None:
+        for begin, end in slices(top + 1, self._effort_per_level):
+            fill_walks(table, self._walks, begin, end)
             self._run.spend((end - begin) * self._effort_per_level)
-        value = float(self._table.cheapest[-1, -1] + price.sum())
-        self._run.raise_bound(value)
-        return value
+
+
+class _Sample:
+    """Paths at even intervals of a layer: where they end, and what they leave."""
+
+    def __init__(self, layer: Layer, units: Ints) -> None:
+        n = len(units)
+        rows = np.arange(0, len(layer.cost), -(-len(layer.cost) // _SAMPLE))
+        paths = layer.paths[rows].astype(np.int64)
+        left = np.tile(units > 0, (len(rows), 1))
+        np.put_along_axis(left, paths, False, axis=1)
+        self.levels = left @ units
+        self.places = paths[:, -1].copy() if paths.size else np.array([n])
+        self.share_left = left.mean(axis=0)
+        self.mean_cost = float(layer.cost[rows].mean())
 
 
 def _unit(weight: Floats) -> float:
-    """The least weight if the others are a few times it, as counts of customers are."""
+    """A unit that divides all weights, as one does for counts of customers; else a fine one."""
     finest = float(weight.sum()) / (_UNITS_PER_FAULT * len(weight))
     for unit in (float(weight[weight > 0].min()), 1.0):
         if unit >= finest and (weight % unit == 0).all():

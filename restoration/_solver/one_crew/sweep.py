@@ -54,7 +54,8 @@ class Sweep:
     """
 
     def __init__(self, run: Run, rules: Rules, width: int, *, forward: bool = True) -> None:
-        self._run, self._rules, self._width, self._forward = run, rules, width, forward
+        self._run, self._width, self._forward = run, width, forward
+        self.rules = rules
         self._threads = threading.local()
         members = bit_set(np.full(run.size, forward))
         self.layer = Layer(members[None], np.arange(2), np.zeros(1), np.zeros((1, 0), np.int16))
@@ -76,7 +77,7 @@ class Sweep:
         self, arc_bound: tuple[float, float] = (0.0, 0.0), screen: Screen | None = None
     ) -> None:
         """Replace the layer with the next one."""
-        run, rules = self._run, self._rules
+        run, rules = self._run, self.rules
         dominance = rules.dominance and rules.tree and len(rules.geometry.detour) > 0
         repairs = len(rules.keys.faults) > 0 and bool(run.model.repair.any())
         pruning = Pruning(run.cutoff, run.margin, *arc_bound, rules.tree, repairs, dominance)
@@ -105,7 +106,7 @@ class Sweep:
         self, pruning: Pruning, screen: Screen | None, begin: int, end: int
     ) -> tuple[Steps, float]:
         """The steps from a range of sets, and the least bound of those that a heuristic drops."""
-        model, rules, n = self._run.model, self._rules, self._run.size
+        model, rules, n = self._run.model, self.rules, self._run.size
         if not hasattr(self._threads, "scratch"):
             self._threads.scratch = empty_scratch(n)
         room = empty_steps((end - begin) * (n - self.depth), self.layer.sets.shape[1])

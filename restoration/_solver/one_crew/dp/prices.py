@@ -39,14 +39,6 @@ class Walks(NamedTuple):
     second: Floats
 
 
-@lean_subroutine
-def _onward(table: PriceTable, walks: Walks, level: int, fault: int, place: int) -> float:
-    """The cost of a walk from the end of its first repair, if it may not go back to `place`."""
-    rest = level - table.units[fault]
-    onward = walks.second if walks.first[rest, fault] == place else table.cheapest
-    return float(onward[rest, fault] - table.price[fault])
-
-
 @lean_kernel
 def fill_walks(table: PriceTable, walks: Walks, begin: int, end: int) -> None:
     """Find the cheapest walks for a range of units left, once those for fewer are known."""
@@ -71,20 +63,36 @@ def fill_walks(table: PriceTable, walks: Walks, begin: int, end: int) -> None:
                 second[place] = loser if loser < runner_up else runner_up
 
 
+@lean_subroutine
+def _next_visit(table: PriceTable, walks: Walks, level: int, place: int, previous: int) -> int:
+    """The first fault of the cheapest walk that does not go straight back."""
+    if walks.first[level, place] != previous:
+        return int(walks.first[level, place])
+    best, best_cost = previous, np.inf
+    for fault in range(len(table.units)):
+        rest = level - table.units[fault]
+        if 0 <= rest < level and fault != previous:
+            onward = walks.second if walks.first[rest, fault] == place else table.cheapest
+            cost = level * walks.into[fault, place] + onward[rest, fault] - table.price[fault]
+            if cost < best_cost:
+                best, best_cost = fault, cost
+    return best
+
+
 @lean_kernel
-def count_visits(table: PriceTable, walks: Walks, visits: Floats) -> None:
-    """Add up the visits of the cheapest whole walk from the start."""
-    n = len(table.units)
-    level, place, previous = len(table.cheapest) - 1, n, n
-    while level:
-        best, best_cost = 0, np.inf
-        for fault in range(n):
-            if 0 < table.units[fault] <= level and fault != previous:
-                cost = level * walks.into[fault, place] + _onward(table, walks, level, fault, place)
-                if cost < best_cost:
-                    best, best_cost = fault, cost
-        visits[best] += 1
-        level, place, previous = level - table.units[best], best, place
+def count_visits(
+    table: PriceTable, walks: Walks, levels: Ints, places: Ints, visits: Floats
+) -> float:
+    """Add up the visits of the cheapest walks from some levels and places, and their costs."""
+    total = 0.0
+    for index in range(len(levels)):
+        level, place, previous = levels[index], places[index], len(visits)
+        total += table.cheapest[level, place]
+        while level > 0:
+            place, previous = _next_visit(table, walks, level, place, previous), place
+            visits[place] += 1
+            level -= table.units[place]
+    return total
 
 
 @lean_subroutine
