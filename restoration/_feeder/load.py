@@ -26,7 +26,7 @@ def load_feeder(
     Args:
         source: A master file, or a catalogue name: `ieee13`, `demo`, `ckt5` or `ieee8500`.
             The last two are downloaded on first use, unless `RESTORATION_DATA` holds them.
-        coords: A text file or workbook with rows of bus, x and y, for a model that does not locate its buses.
+        coords: A text file or workbook with rows of bus, x and y.
         progress: Told what is being done.
 
     Raises:

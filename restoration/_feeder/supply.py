@@ -47,7 +47,7 @@ class SupplyMeter:
             ends[:, live],
             intact[live],
         )
-        self.supplied: NDArray[np.bool_] = self._count(self._load) > 0
+        self.supplied: NDArray[np.bool_] = np.isin(np.arange(len(self.names)), self._load)
 
     def solve(self) -> NDArray[np.complex128]:
         """Solve the circuit as it stands, and return each node's voltage."""
@@ -65,10 +65,9 @@ class SupplyMeter:
         """Whether each load has power on every branch that the intact model supplies."""
         across = np.abs(volts[self._ends[0]] - volts[self._ends[1]])
         dark = across <= _ENERGIZED_SHARE_OF_INTACT * self._intact
-        return np.logical_and(self.supplied, self._count(self._load[dark]) == 0)
-
-    def _count(self, loads: NDArray[np.intp]) -> NDArray[np.intp]:
-        return np.bincount(loads, minlength=len(self.names))
+        energized = self.supplied.copy()
+        energized[self._load[dark]] = False
+        return energized
 
 
 def _load_branches(engine: Engine) -> list[tuple[int, int, float]]:
