@@ -9,14 +9,18 @@ from restoration._solver.fleet.exchange import Stretch, draft_exchange, estimate
 from restoration._solver.fleet.guide import Focus, Indices, Roads
 from restoration._solver.fleet.model import Fleet
 from restoration._solver.fleet.rebuild import draft_rebuild
-from restoration._solver.fleet.schedule import Schedule, save_best, settle
+from restoration._solver.fleet.schedule import Schedule
+from restoration._solver.fleet.settle import settle
 from restoration._solver.jit import lean_kernel, lean_subroutine
-from restoration._solver.problem import Floats
 
 LARGEST_REBUILD = 8
-LONGEST_TURN = 30
-# Quantiles of the exponential distribution: how many temperatures uphill a move may go.
+_REBUILD_SHARE = 0.004
+_LONGEST_TURN = 30
+_MOVE_WORK = 130
+# Quantiles of the exponential distribution: how many times its heat a move may cost.
 _ALLOWANCE = -np.log((np.arange(1024) + 0.5) / 1024)
+
+Random = NDArray[np.uint64]
 
 
 class Guide(NamedTuple):
@@ -25,110 +29,112 @@ class Guide(NamedTuple):
     Attributes:
         chosen: Room for the faults of a rebuild.
         random: The state of the random numbers.
-        resting: Whether any crew rests, which `estimate` cannot see.
+        blind_share: The share of moves that skip `estimate`, which cannot see rests.
     """
 
     roads: Roads
     focus: Focus
     chosen: Indices
-    random: NDArray[np.uint64]
-    resting: bool
-    knobs: Floats
+    random: Random
+    blind_share: float
 
 
 @lean_kernel
 def anneal(fleet: Fleet, schedule: Schedule, guide: Guide, work: float) -> None:
     """Try moves at one temperature until `work` is spent."""
+    roads, focus, _, random, blind_share = guide
     tally = schedule.tally[0]
     tally.work = 0.0
     while tally.work < work:
-        tally.work += 60
-        fault = guide.focus.picks[_below(guide, len(guide.focus.picks))]
-        threshold = guide.focus.heat[fault] * _ALLOWANCE[_below(guide, len(_ALLOWANCE))]
-        if _below(guide, 1024) < guide.knobs[0]:
-            draft_rebuild(
-                fleet, guide.roads, schedule, guide.chosen, _choose_related(schedule, guide, fault)
-            )
+        tally.work += _MOVE_WORK
+        fault = 0 + focus.picks[int(_draw(random) * len(focus.picks))]
+        threshold = focus.heat[fault] * _ALLOWANCE[int(_draw(random) * len(_ALLOWANCE))]
+        kind = _draw(random)
+        if kind < _REBUILD_SHARE:
+            count = _choose_related(schedule, guide, fault)
+            draft_rebuild(fleet, roads, schedule, guide.chosen, count)
         else:
             one, other = _choose_exchange(schedule, guide, fault)
             if one.start == one.stop and other.start == other.stop:
                 continue
-            trusted = not guide.resting or _below(guide, 4) > 0
-            if trusted and estimate(fleet, guide.roads, schedule, one, other) >= threshold:
+            if kind < 1 - blind_share and estimate(fleet, roads, schedule, one, other) >= threshold:
                 continue
             if not draft_exchange(fleet, schedule, one, other):
                 continue
         settle(fleet, schedule, threshold)
-    save_best(schedule)
 
 
 @lean_subroutine
-def _below(guide: Guide, limit: int) -> int:
-    """A random whole number, from the high bits of Knuth's 64-bit congruential generator."""
-    state = guide.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    guide.random[0] = state
-    return int(np.int64(state >> np.uint64(33)) * limit >> 31)
+def _draw(random: Random) -> float:
+    """A number from 0 to below 1: the high bits of Knuth's 64-bit congruential generator."""
+    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(np.int64(random[0] >> np.uint64(32))) / 2**32
 
 
 @lean_subroutine
-def _related(schedule: Schedule, guide: Guide, fault: int, in_space: bool) -> int:
+def _related(guide: Guide, crews: int, fault: int, in_space: bool) -> int:
     """A fault near this one, or one that is finished at about the same time."""
+    near, focus, share = guide.roads.near, guide.focus, _draw(guide.random)
     if in_space:
-        return (
-            0 + guide.roads.near[fault, _below(guide, 1 + _below(guide, guide.roads.near.shape[1]))]
-        )
-    reach = int(guide.knobs[2] * len(schedule.rosters)) + 3
-    low = max(0, guide.focus.rank[fault] - reach)
-    high = min(len(guide.focus.rank), guide.focus.rank[fault] + reach + 1)
-    return 0 + guide.focus.by_time[low + _below(guide, high - low)]
+        related: int = 0 + near[fault, int(share * share * near.shape[1])]
+    else:
+        low = max(0, focus.rank[fault] - crews - 3)
+        high = min(len(focus.rank), focus.rank[fault] + crews + 4)
+        related = 0 + focus.by_time[low + int(share * (high - low))]
+    return related
 
 
 @lean_subroutine
 def _choose_related(schedule: Schedule, guide: Guide, fault: int) -> int:
     """Fill `chosen` with a fault and some related ones, in random order. Returns how many."""
-    count, in_space = 0, _below(guide, 2) == 0
-    candidate = np.int64(fault)
-    for _ in range(3 + _below(guide, LARGEST_REBUILD - 2)):
+    count, candidate, in_space = 0, fault, _draw(guide.random) < 0.5
+    for _ in range(3 + int(_draw(guide.random) * (LARGEST_REBUILD - 2))):
         job = schedule.jobs[candidate]
         fresh = job.position >= schedule.rosters[job.crew].fixed
         for index in range(count):
             fresh &= guide.chosen[index] != candidate
         if fresh:
-            slot = _below(guide, count + 1)
+            slot = int(_draw(guide.random) * (count + 1))
             guide.chosen[count] = guide.chosen[slot]
             guide.chosen[slot] = candidate
             count += 1
-        candidate = np.int64(_related(schedule, guide, fault, in_space))
+        candidate = _related(guide, len(schedule.rosters), fault, in_space)
     return count
 
 
 @lean_subroutine
 def _choose_target(schedule: Schedule, guide: Guide, fault: int) -> tuple[int, int]:
     """A crew, and a position in its route: mostly beside a related fault, at times anywhere."""
-    kind = _below(guide, 32)
-    if kind < 2:
-        crew = _below(guide, len(schedule.rosters))
-        position = _below(guide, schedule.rosters[crew].length + 1)
+    kind, share, crews = _draw(guide.random), _draw(guide.random), len(schedule.rosters)
+    if kind < 0.06:
+        crew = int(_draw(guide.random) * crews)
+        position = int(share * (schedule.rosters[crew].length + 1))
     else:
-        beside = schedule.jobs[_related(schedule, guide, fault, kind < guide.knobs[1])]
-        crew, position = beside.crew, beside.position + (kind & 1)
+        beside = schedule.jobs[_related(guide, crews, fault, kind < 0.5)]
+        crew, position = 0 + beside.crew, beside.position + int(2 * share)
     return crew, max(position, schedule.rosters[crew].fixed)
 
 
 @lean_subroutine
+def _choose_sizes(random: Random, longest: int) -> tuple[int, int, bool]:
+    """The lengths of the two stretches, and whether the first is turned."""
+    kind, first, second = _draw(random), _draw(random), _draw(random)
+    if kind < 0.45:
+        return 1, int(2 * second), False
+    if kind < 0.7:
+        return 1 + int(3 * first), int(3 * second), kind > 0.64
+    if kind < 0.82:
+        return 1 + int(12 * first), int(12 * second), False
+    return longest, longest, False
+
+
+@lean_subroutine
 def _choose_exchange(schedule: Schedule, guide: Guide, fault: int) -> tuple[Stretch, Stretch]:
-    """Two stretches that do not overlap, one at the fault. Both are empty if none was found."""
-    crew, start = schedule.jobs[fault].crew + 0, schedule.jobs[fault].position + 0
+    """Two stretches, one at the fault. If they overlap, the span of their starts is turned."""
+    crew, start = 0 + schedule.jobs[fault].crew, 0 + schedule.jobs[fault].position
     other, target = _choose_target(schedule, guide, fault)
-    length, other_length = schedule.rosters[crew].length + 0, schedule.rosters[other].length + 0
-    kind = _below(guide, 16)
-    size, other_size, turned = 1, kind & 1, False
-    if kind >= 13:
-        size, other_size = length, other_length
-    elif kind >= 11:
-        size, other_size = 1 + _below(guide, 12), _below(guide, 12)
-    elif kind >= guide.knobs[3]:
-        size, other_size, turned = 1 + _below(guide, 3), _below(guide, 3), kind == 10
+    length, other_length = schedule.rosters[crew].length, schedule.rosters[other].length
+    size, other_size, turned = _choose_sizes(guide.random, len(schedule.jobs))
     one = Stretch(crew, start, min(length, start + size), turned)
     two = Stretch(other, target, min(other_length, target + other_size), False)
     if crew != other:
@@ -137,6 +143,6 @@ def _choose_exchange(schedule: Schedule, guide: Guide, fault: int) -> tuple[Stre
         one, two = two, one
     if one.stop <= two.start:
         return one, two
-    span = two.start - one.start
-    stop = two.start + 1 if 0 < span < LONGEST_TURN and two.start < length else one.start
+    short = 0 < two.start - one.start < _LONGEST_TURN and two.start < length
+    stop = two.start + 1 if short else one.start
     return Stretch(crew, one.start, stop, True), Stretch(crew, stop, stop, False)

@@ -1,20 +1,18 @@
-"""The Lagrangian lower bound: sets up the market of `prices`, on ever finer grids."""
+"""Lower bounds from the crews' limited time: Horn's, and the Lagrangian one of `prices`."""
 
-from collections.abc import Callable, Hashable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from restoration._solver.fleet.budget import SLICE_WORK
 from restoration._solver.fleet.earliest import Earliest
-from restoration._solver.fleet.model import Fleet
+from restoration._solver.fleet.model import Fleet, fleet_order
+from restoration._solver.fleet.pools import Pool, make_pools
 from restoration._solver.fleet.prices import BUCKET, Market, ascend
 from restoration._solver.problem import Floats
 
-_MOST_POOLS = 8
 _MOST_CELLS = 4_000_000
-_WORK_PER_CELL = 4
+_WORK_PER_CELL = 3
 # Buckets, share of the work, most steps, and the first and last step size.
 _STAGES = (
     (64, 0.3, 200, 3.0, 0.3),
@@ -24,18 +22,31 @@ _STAGES = (
 )
 
 
-class _Pool(NamedTuple):
-    """Crews that sell their time together, on a calendar that is no worse than any of theirs.
+def horn_bound(fleet: Fleet, limits: Earliest, horizon: float) -> float:
+    """Horn's optimum for one machine, turned into time by the capacity of all the crews.
 
-    Attributes:
-        lead: For each crew, the work on that calendar that passes before it can take a job.
+    A fault is not lit before the crews can have done all the jobs lit up to it. That order puts
+    parents first, so the weighted mean of those amounts of work is at least Horn's. By Jensen's
+    inequality the mean time is then at least the convex hull of time against work, at that mean.
+    Unlike the priced bound, this one knows that a load behind a chain waits for the end of it.
     """
+    weight, order = fleet.faults["weight"], fleet_order(fleet, limits.duration)
+    done = np.cumsum(limits.duration[order])
+    mean_work = weight[order] @ done / weight.sum() * (1 - 1e-12)
+    path = [*limits.duration.tolist(), 0.0]
+    for fault, above in enumerate(fleet.faults["parent"].tolist()):
+        path[fault] += path[above]
+    least_work = min(mean_work, np.array(path[:-1])[weight > 0].min())
 
-    available: float
-    shift: float
-    rest: float
-    able: NDArray[np.bool_]
-    lead: Floats
+    # More work than `capacity[i]` takes longer than `times[i]`. Each step is taken at its far end.
+    times = np.linspace(0, horizon, min(1024, 64 + 8 * len(weight)))
+    capacity = sum((pool.capacity_by(times) for pool in make_pools(fleet, limits)), 0 * times)
+    work = np.minimum(np.append(capacity[1:], np.inf), done[-1])
+    work, times = work[work >= least_work], times[work >= least_work]
+    below, above = work < mean_work, work >= mean_work
+    slopes = (times[above] - times[below, None]) / (work[above] - work[below, None])
+    chords = times[above] - slopes * (work[above] - mean_work)
+    return float(weight.sum() * chords.min(initial=times[above][0]))
 
 
 def priced_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> Iterator[float]:
@@ -44,20 +55,18 @@ def priced_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> I
     The times at which some good plan lights the faults set the grid and the first prices.
     """
     weight = fleet.faults["weight"]
-    pools = [_pool(fleet, limits, crews) for crews in _alike(fleet, limits)]
+    pools = make_pools(fleet, limits)
     if not pools:
         return
     offset = 0.3 * float(weight @ lit / weight.sum())
-    market = None
+    market, horizon = None, 1.2 * lit[weight > 0].max()
     for buckets, share, most, first_step, last_step in _STAGES:
         buckets = min(buckets, _MOST_CELLS // len(weight))
         step_work = _WORK_PER_CELL * buckets * (len(weight) + 5) * (1 + len(pools))
         steps = np.geomspace(first_step, last_step, int(min(most, share * work / step_work)))
         if len(steps) == 0:
             continue
-        times = offset * (
-            np.geomspace(1, 1 + 1.2 * lit[weight > 0].max() / offset, buckets + 1) - 1
-        )
+        times = offset * (np.geomspace(1, 1 + horizon / offset, buckets + 1) - 1)
         coarse, market = market, _market(fleet, limits, pools, times, offset)
         if coarse is None:
             _guess_prices(fleet, market, lit)
@@ -68,62 +77,12 @@ def priced_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> I
             yield ascend(fleet, market, steps[start : start + at_once])
 
 
-def _alike(fleet: Fleet, limits: Earliest) -> list[list[int]]:
-    """Sort the crews into a few pools, telling them apart by as much as that allows."""
-    crews = fleet.crews
-    free_choice = fleet.allowed & (limits.duration > 0)
-    shared = free_choice & (free_choice.sum(axis=0) > 1)
-    phase = np.where(crews["rest"] > 0, crews["available"], 0)
-    traits: list[Callable[[int], Hashable]] = [
-        lambda crew: shared[crew].tobytes(),
-        lambda crew: (crews["shift"][crew], crews["rest"][crew]),
-        lambda crew: phase[crew],
-        lambda crew: free_choice[crew].tobytes(),
-    ]
-    pools = [np.flatnonzero(np.isfinite(limits.lead)).tolist()]
-    for trait in traits:
-        split: dict[Hashable, list[int]] = {}
-        for number, pool in enumerate(pools):
-            for crew in pool:
-                split.setdefault((number, trait(crew)), []).append(crew)
-        if len(split) <= _MOST_POOLS:
-            pools = list(split.values())
-    return pools
-
-
-def _pool(fleet: Fleet, limits: Earliest, members: list[int]) -> _Pool:
-    """Give crews the earliest start, longest shift and shortest rest among them.
-
-    One that comes later is taken to be busy for as much work as surely fits in before then, with
-    a rest set aside for each shift begun. So it never finishes later than it really would.
-    """
-    crews = fleet.crews[members]
-    available, shift, rest = crews["available"].min(), crews["shift"].max(), crews["rest"].min()
-    late = crews["available"] - available
-    if rest > 0:
-        late = _work_within(np.maximum(0, late - rest), shift, rest)
-    able = fleet.allowed[members].any(axis=0) | (limits.duration == 0)
-    return _Pool(available, shift, rest, able, late + limits.lead[members])
-
-
-def _work_within(elapsed: Floats, shift: float, rest: float) -> Floats:
-    """The most work that a crew can do in the time from its start."""
-    if rest == 0:
-        return elapsed
-    days, today = np.divmod(elapsed, shift + rest)
-    worked: Floats = days * shift + np.minimum(today, shift)
-    return worked
-
-
 def _market(
-    fleet: Fleet, limits: Earliest, pools: list[_Pool], times: Floats, offset: float
+    fleet: Fleet, limits: Earliest, pools: list[Pool], times: Floats, offset: float
 ) -> Market:
     buckets = np.zeros((len(pools), len(times) - 1), BUCKET)
     for row, pool in zip(buckets, pools, strict=True):
-        elapsed = np.maximum(0, times[1:] - pool.available)
-        # A little more, since `Crew.clock` lets work overrun a shift by a rounding error.
-        row["worked"] = _work_within(elapsed, pool.shift, pool.rest) * (1 + 2e-9)
-        row["capacity"] = np.maximum(0, row["worked"][:, None] - pool.lead).sum(axis=1)
+        row["worked"], row["capacity"] = pool.worked_by(times[1:]), pool.capacity_by(times[1:])
         row["scale"] = len(pool.lead) * (row["worked"] + offset)
     count = len(fleet.faults)
     return Market(

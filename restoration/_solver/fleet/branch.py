@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from restoration._solver.fleet.appraise import Scratch, appraise
+from restoration._solver.fleet.appraise import appraise
 from restoration._solver.fleet.labels import Labels, Tables
 from restoration._solver.fleet.model import clock
+from restoration._solver.fleet.shared_work import Scratch
 from restoration._solver.jit import lean_kernel, lean_subroutine
 
 
@@ -23,16 +24,15 @@ def branch(
         children.heads[state].source = parent
         for _ in range(len(tables.crews)):
             index = _free_first(tables, children, state)
+            taken = children.heads[state].given | children.slots[state, index].barred
             for fault in range(home + 1):
-                if fault == home:
-                    children.slots[state, index].worked = np.inf
-                    child = state
-                elif tables.allowed[index, fault] and not children.heads[state].given >> fault & 1:
-                    child = count
-                    _copy(children, state, children, child)
-                    _give(tables, children, child, index, fault)
-                else:
+                if fault < home and (taken >> fault & 1 or not tables.allowed[index, fault]):
                     continue
+                child = state if fault == home else count
+                _copy(children, state, children, child)
+                _bar_twins(tables, children, child, index, fault)
+                if fault < home:
+                    _give(tables, children, child, index, fault)
                 appraise(tables, scratch, children, child, cutoff)
                 tried += 1
                 count += child == count and children.heads[child].bound < cutoff
@@ -59,13 +59,29 @@ def _free_first(tables: Tables, labels: Labels, label: int) -> int:
 
 
 @lean_subroutine
+def _bar_twins(tables: Tables, labels: Labels, label: int, index: int, fault: int) -> None:
+    """Crews alike in every way can trade routes, so let the first take the foremost fault.
+
+    Its twins are barred from those ahead of that one. If it goes home, they all do.
+    """
+    slot = labels.slots[label, index]
+    node, worked = slot.node, slot.worked
+    for other in range(len(tables.crews)):
+        twin = labels.slots[label, other]
+        if twin.node == node and twin.worked == worked and tables.kind[other] == tables.kind[index]:
+            twin.barred |= tables.ahead[fault]
+            if fault == len(tables.faults):
+                twin.worked = np.inf
+
+
+@lean_subroutine
 def _give(tables: Tables, labels: Labels, label: int, index: int, fault: int) -> None:
     """Give a fault to the crew in a slot, and sort the crews of each kind again."""
     head, slot = labels.heads[label], labels.slots[label, index]
     head.given |= 1 << fault
     head.fault, head.crew = fault, slot.crew
     slot.worked += tables.leg[slot.node, fault]
-    slot.node = fault
+    slot.node, slot.barred = fault, 0
     for unsorted in range(1, len(tables.crews)):
         for later in range(unsorted, 0, -1):
             one, other = labels.slots[label, later - 1], labels.slots[label, later]
@@ -73,4 +89,5 @@ def _give(tables: Tables, labels: Labels, label: int, index: int, fault: int) ->
                 break
             one.worked, other.worked = other.worked, one.worked
             one.node, other.node = other.node, one.node
+            one.barred, other.barred = other.barred, one.barred
             one.crew, other.crew = other.crew, one.crew

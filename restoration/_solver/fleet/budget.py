@@ -1,10 +1,10 @@
 """The time, work and threads that one run may use."""
 
 import threading
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
+from time import perf_counter
 from typing import TypeVar
 
 from restoration._solver.settings import Settings
@@ -30,14 +30,14 @@ class Budget:
         self.settings = settings
         self.work_left = settings.effort * WORK_PER_EFFORT
         self.step = "Planning routes"
-        self._began = self._reported = time.perf_counter()
+        self._began = self._reported = perf_counter()
         self._caller = threading.get_ident()
         self._stopped = False
         self._pool = ThreadPoolExecutor(settings.threads) if settings.threads > 1 else None
 
     def seconds_left(self) -> float:
         """The time to the limit; 0 once it has passed or the run was stopped."""
-        now = time.perf_counter()
+        now = perf_counter()
         if threading.get_ident() == self._caller and now - self._reported > _REPORT_EVERY_S:
             self._reported = now
             self.settings.progress(self.step, None)
@@ -67,3 +67,24 @@ class Budget:
         self._stopped = True
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
+
+
+def paced(budget: Budget, stages: int, spare_s: float) -> Iterator[float]:
+    """The share done before each stage of a round.
+
+    A round that looks like taking over half of the time there is will be the last. It then goes
+    by the clock instead, with more stages or fewer, and ends when `spare_s` is left.
+    """
+    at_start_s = left_s = budget.seconds_left() - spare_s
+    for stage in range(stages):
+        spent_s = at_start_s - left_s
+        if left_s <= 0:
+            return
+        if spent_s > 0.02 * at_start_s and spent_s * (stages - stage) > 0.5 * left_s * stage:
+            share_per_s = (1 - stage / stages) / left_s
+            while left_s > 0:
+                yield 1 - left_s * share_per_s
+                left_s = budget.seconds_left() - spare_s
+            return
+        yield stage / stages
+        left_s = budget.seconds_left() - spare_s

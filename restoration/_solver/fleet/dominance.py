@@ -90,6 +90,8 @@ def _worst_loss(tables: Tables, sieve: Sieve, labels: Labels, rival: int, label:
         )
         if ours.worked == np.inf:
             continue
+        if theirs.barred & ~ours.barred & ~head.given:
+            return np.inf
         lag = (
             theirs.worked - ours.worked + _detour(tables, sieve, head.given, theirs.node, ours.node)
         )

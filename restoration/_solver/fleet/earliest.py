@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restoration._solver.fleet.model import Fleet, Records
-from restoration._solver.problem import Floats, Ints
+from restoration._solver.dispatch import shortest_drive
+from restoration._solver.fleet.model import Fleet, Records, original_numbers
+from restoration._solver.problem import Floats, Ints, Problem
 
 
 class Earliest(NamedTuple):
@@ -31,8 +32,8 @@ def after_begun(fleet: Fleet) -> tuple[Ints, Floats]:
     return np.where(busy, site["place"], crews["start"]).astype(np.int64), np.where(busy, worked, 0)
 
 
-def earliest(fleet: Fleet, shortest_drive: Floats) -> Earliest:
-    """Work out the limits, given the shortest drive to each fault from any other place.
+def earliest(problem: Problem, fleet: Fleet) -> Earliest:
+    """Work out the limits.
 
     A crew comes to a fault straight from where it is, or after one other repair at the least.
     And no crew is there sooner than the quickest chain of repairs from any crew allows.
@@ -43,12 +44,13 @@ def earliest(fleet: Fleet, shortest_drive: Floats) -> Earliest:
     busy = np.flatnonzero(crews["begun"] >= 0)
     legs[~fleet.allowed] = np.inf
     legs[busy, crews["begun"][busy]] = np.inf
-    duration = np.minimum(shortest_drive + faults["repair"], legs.min(axis=0))
+    drive = shortest_drive(problem)[original_numbers(fleet)]
+    duration = np.minimum(drive + faults["repair"], legs.min(axis=0))
 
     least_work = worked[:, None] + np.minimum(legs, legs.min(axis=1)[:, None] + duration)
     by_crew = np.where(fleet.allowed, _clocks(crews, least_work), np.inf).min(axis=0)
     direct = ((crews["available"] + worked)[:, None] + legs).min(axis=0)
-    finish = np.maximum(by_crew, _through_others(fleet, direct))
+    finish = np.maximum(by_crew, _through_others(fleet, direct, duration))
     finish[crews["begun"][busy]] = _clocks(crews, worked[:, None])[busy, 0]
 
     lit = [*finish.tolist(), 0.0]
@@ -67,13 +69,13 @@ def _clocks(crews: Records, worked: Floats) -> Floats:
     return clocks
 
 
-def _through_others(fleet: Fleet, direct: Floats) -> Floats:
+def _through_others(fleet: Fleet, direct: Floats, duration: Floats) -> Floats:
     """Dijkstra's algorithm over repairs, from the times at which crews can finish each at once."""
     place, repair = fleet.faults["place"].astype(np.intp), fleet.faults["repair"].copy()
     finish, settled = direct.copy(), np.zeros(len(direct))
     for _ in range(len(finish)):
         fault = (finish + settled).argmin()
-        if finish[fault] + repair.min() >= finish.max():
+        if (finish[fault] + duration >= finish).all():
             break
         settled[fault] = np.inf
         np.minimum(finish, finish[fault] + fleet.travel[place[fault]][place] + repair, out=finish)

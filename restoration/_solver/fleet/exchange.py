@@ -33,7 +33,7 @@ class _Cursor(NamedTuple):
 def estimate(fleet: Fleet, roads: Roads, schedule: Schedule, one: Stretch, other: Stretch) -> float:
     """The change in cost at the margin, in constant time but for a turned stretch.
 
-    It is never above the true change, for the reason given at `settle`, unless crews rest.
+    It is never above the true change, for the reason given in `settle`, unless crews rest.
     On one route, `one` must lie before `other`.
     """
     cursor = _follow(fleet, roads, schedule, _set_out(fleet, schedule, one, 0.0), other)
@@ -69,7 +69,7 @@ def draft_exchange(fleet: Fleet, schedule: Schedule, one: Stretch, other: Stretc
 
 @lean_subroutine
 def _tail(schedule: Schedule, stretch: Stretch) -> Stretch:
-    return Stretch(stretch.crew, stretch.stop, schedule.rosters[stretch.crew].length + 0, False)
+    return Stretch(stretch.crew, stretch.stop, schedule.rosters[stretch.crew].length, False)
 
 
 @lean_subroutine

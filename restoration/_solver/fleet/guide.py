@@ -5,30 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._solver.dispatch import horn_order
 from restoration._solver.fleet.budget import Budget
-from restoration._solver.fleet.model import Fleet, Records
+from restoration._solver.fleet.model import Fleet, Records, fleet_order
 from restoration._solver.problem import Floats
 
 Indices = NDArray[np.uint16]
-K = dict(
-    rb=4,
-    sp=18,
-    reach=1.5,
-    simple=7,
-    K=24,
-    pk=0.5,
-    g=1,
-    rs=0.05,
-    t0=0.5,
-    t1=0.005,
-    th=1,
-    thp=1,
-    the=0.9,
-    sel=0,
-    floor=0.002,
-)
-_ROWS_AT_ONCE = 256
+_NEIGHBOURS = 24
+_ROWS_AT_ONCE = 32
 
 
 class Roads(NamedTuple):
@@ -37,7 +20,7 @@ class Roads(NamedTuple):
     Attributes:
         rough: From each fault and then each crew's start to each fault, in whole `unit`s, rounded
             down. It stays in the processor's cache where the full matrix does not.
-        near: For each fault, those from which it is soonest reached.
+        near: For each fault, those that are soonest reached from it.
     """
 
     rough: NDArray[np.uint16]
@@ -68,7 +51,8 @@ def make_roads(fleet: Fleet, budget: Budget) -> Roads | None:
     usual = np.partition(sample, len(sample) * 3 // 4)[len(sample) * 3 // 4]
     unit = float(8 * usual or sample.max() or 1.0) / 65535
     rough = np.empty((len(origins), count), np.uint16)
-    near = np.empty((len(origins), min(K["K"], count)), np.uint16)
+    width = min(_NEIGHBOURS, count)
+    near = np.empty((len(origins), width), np.uint16)
     for start in range(0, len(origins), _ROWS_AT_ONCE):
         if budget.seconds_left() <= 0:
             return None
@@ -78,7 +62,7 @@ def make_roads(fleet: Fleet, budget: Budget) -> Roads | None:
         keys = rough[rows].astype(np.uint32) << 16 | np.arange(count, dtype=np.uint32)
         own = np.arange(start, min(count, start + _ROWS_AT_ONCE))
         keys[own - start, own] |= 0xFFFF0000
-        near[rows] = np.sort(keys, axis=1)[:, : near.shape[1]] & 0xFFFF
+        near[rows] = np.sort(np.partition(keys, width - 1, axis=1)[:, :width], axis=1) & 0xFFFF
     return Roads(rough, unit, near)
 
 
@@ -92,14 +76,11 @@ def make_focus(fleet: Fleet, jobs: Records, time_scale: float, least_weight: flo
     by_lit = np.argsort(lit, kind="stable")
     dark_from = np.append(np.cumsum(weight[by_lit][::-1])[::-1], 0.0) + least_weight
     dark = dark_from[np.searchsorted(lit[by_lit], finish - fleet.faults["repair"])]
-    turns = np.ceil(8 * (dark / dark_from[0]) ** K["pk"]).astype(np.intp)
+    turns = np.ceil(8 * np.sqrt(dark / dark_from[0])).astype(np.intp)
     turns[fleet.crews["begun"][fleet.crews["begun"] >= 0]] = 0
     by_time = np.argsort(finish, kind="stable")
     return Focus(
-        heat=(dark / dark_from[0]) ** K["g"]
-        * dark_from[0]
-        * time_scale
-        / min(count, len(fleet.crews)),
+        heat=dark * time_scale / min(count, len(fleet.crews)),
         picks=np.repeat(np.arange(count, dtype=np.uint16), turns),
         by_time=by_time.astype(np.uint16),
         rank=np.argsort(by_time).astype(np.uint16),
@@ -112,8 +93,7 @@ def spread_weights(fleet: Fleet, duration: Floats) -> Floats:
     The true cost is flat in all but the last of the repairs that a load waits for. These weights
     give the search a reason to hurry the others too.
     """
-    parent, weight = fleet.faults["parent"].astype(np.int64), fleet.faults["weight"]
-    order = horn_order(np.where(parent == len(parent), -1, parent), weight, duration)
+    weight, order = fleet.faults["weight"], fleet_order(fleet, duration)
     time = duration[order] + 1e-6 * (duration.mean() or 1.0)
     groups: list[tuple[float, float, int]] = []
     for gain, length in zip(weight[order].tolist(), time.tolist(), strict=True):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from restoration._solver.dispatch import horn_order
 from restoration._solver.jit import lean_subroutine
 from restoration._solver.problem import Floats, Ints, Problem, Routes, eligible
 
@@ -13,12 +14,12 @@ Records = NDArray[Any]
 Record = Any
 
 
-def record(*, real: str = "", bits: str = "", whole: str = "", index: str = "") -> np.dtype[Any]:
-    """A record type with the named fields: floats, sets of bits, integers and small indices.
+def record(*, real: str = "", whole: str = "", index: str = "") -> np.dtype[Any]:
+    """A record type with the named fields: floats, integers and small indices.
 
     Indices are unsigned, which spares numba a test for negative ones at each look-up.
     """
-    kinds = {"f8": real, "i8": bits, "i4": whole, "u2": index}
+    kinds = {"f8": real, "i8": whole, "u2": index}
     fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
     return np.dtype(fields, align=True)
 
@@ -89,6 +90,13 @@ def original_numbers(fleet: Fleet) -> Ints:
     """For each fault of the fleet, its number in the problem."""
     numbers: Ints = fleet.faults["place"].astype(np.int64) - (len(fleet.travel) - len(fleet.faults))
     return numbers
+
+
+def fleet_order(fleet: Fleet, duration: Floats) -> Ints:
+    """The faults in Horn's order."""
+    parent = fleet.faults["parent"].astype(np.int64)
+    parent[parent == len(parent)] = -1
+    return np.array(horn_order(parent, fleet.faults["weight"], duration), dtype=np.int64)
 
 
 def to_plan(fleet: Fleet, routes: Routes) -> Plan:

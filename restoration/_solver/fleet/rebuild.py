@@ -1,4 +1,4 @@
-"""The large move: take related faults out of their routes, and put each back where it costs least."""
+"""The large move: take related faults out, and put each back where it costs least."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def _cheapest_position(
 ) -> tuple[float, int]:
     """Price each position of a draft at the margin, and return the cheapest.
 
-    A repair that ends after its fault is now lit holds up the fault's own weight at the least.
+    A repair that ends after its fault is now lit holds up the weight that it holds at the least.
     """
     roster, site, job = schedule.rosters[crew], fleet.faults[fault], schedule.jobs[fault]
     behind = 0.0
@@ -68,15 +68,13 @@ def _cheapest_position(
         if position < roster.draft_length:
             following = schedule.drafts[crew, position]
             after, later = fleet.faults[following], schedule.jobs[following]
-            direct = (
-                later.leg - after.repair
-                if later.follows == node
-                else roads.unit * roads.rough[node, following]
-            )
+            direct = later.leg - after.repair
+            if later.follows != node:
+                direct = roads.unit * roads.rough[node, following]
             cost += behind * (detour + roads.unit * roads.rough[fault, following] - direct)
             behind -= later.pull + later.haste
             node, worked = following, worked + direct + after.repair
         if cost < least:
             least, best = cost, position
-    schedule.tally[0].work += 20 + 8 * (roster.draft_length - roster.kept)
+    schedule.tally[0].work += 40 + 25 * (roster.draft_length - roster.kept)
     return least, best

@@ -5,65 +5,67 @@ import math
 import numpy as np
 
 from restoration._solver import dispatch
-from restoration._solver.fleet import proof
-from restoration._solver.fleet.bound import priced_bounds
+from restoration._solver.fleet.bound import horn_bound, priced_bounds
 from restoration._solver.fleet.budget import WORK_PER_EFFORT, Budget
-from restoration._solver.fleet.earliest import Earliest, earliest
+from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.guide import make_roads
+from restoration._solver.fleet.labels import prepare
+from restoration._solver.fleet.layers import TOLERANCE, Verdict, sweep
 from restoration._solver.fleet.model import Plan, make_fleet, original_numbers, to_plan, to_routes
-from restoration._solver.fleet.search import LANES, Search
+from restoration._solver.fleet.proof import MOST_CREWS, MOST_FAULTS, deepen
+from restoration._solver.fleet.search import Search
 from restoration._solver.problem import Problem, Routes
 from restoration._solver.settings import Outcome, Settings
 from restoration._solver.timeline import timeline
 
 _OTHER_RULES = (dispatch.most_customers_first, dispatch.weight_per_distance, dispatch.nearest_first)
-_WORTHWHILE_GAIN = 2e-4
+_QUICK_PROOF_WORK = 3e8
+_MOST_PROOF_WORK = 6e10
 
 
 class Run:
-    """Holds the best plan and bound so far, so that it can answer whenever it is stopped."""
+    """Holds the best plan and bound so far, so that it can answer whenever it is stopped.
+
+    Work is shared out by the settings and never by the clock, so a run that ends before its time
+    limit always gives the same answer.
+    """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem, self._budget = problem, Budget(settings)
-        self._fleet = make_fleet(problem)
-        self._routes = dispatch.list_schedule(problem)
-        self._cost = timeline(problem, self._routes).objective
-        self._lower_bound = self._priced_bound = 0.0
-        self._search: Search | None = None
-        self._tidied = False
         self._work = min(settings.effort, settings.time_limit_s) * WORK_PER_EFFORT
+        self._routes = dispatch.list_schedule(problem)
+        listed = timeline(problem, self._routes)
+        self._cost = listed.objective
+        self._fleet = make_fleet(problem)
+        self._limits = earliest(problem, self._fleet)
+        self._lower_bound = math.fsum(self._fleet.faults["weight"] * self._limits.lit)
+        if self._cost > 0:
+            horn = horn_bound(self._fleet, self._limits, float(listed.lit.max()))
+            self._lower_bound = max(self._lower_bound, horn)
+        self._priced_bound = 0.0
+        self._search: Search | None = None
 
     def solve(self, *, try_proof: bool) -> None:
         """Improve the plan and the bound until they meet, progress stops or the budget is spent."""
-        problem, fleet, budget = self._problem, self._fleet, self._budget
         for rule in _OTHER_RULES:
-            self._offer(rule(problem))
-        limits = earliest(fleet, dispatch.shortest_drive(problem)[original_numbers(fleet)])
-        self._lower_bound = math.fsum(fleet.faults["weight"] * limits.lit)
+            self._offer(rule(self._problem))
+        fleet, budget = self._fleet, self._budget
         roads = make_roads(fleet, budget)
         if roads is None:
             return
         start = self._cost, to_plan(fleet, self._routes)
-        search = self._search = Search(fleet, roads, limits.duration, start, budget)
-        count = problem.num_faults
-        tidy_work = min(4e3 * count**2, 0.02 * self._work, 5e8)
-        spare_s = 2 * tidy_work / WORK_PER_EFFORT
-        round_work = 1.5e3 * count**2.5
-        if try_proof and count <= proof.MOST_FAULTS and len(fleet.crews) <= proof.MOST_CREWS:
-            if not self._proven():
-                search.cool(min(round_work, 0.1 * budget.work_left), spare_s)
-            if not self._proven():
-                self._try_proof(search)
-        if not self._proven():
+        search = self._search = Search(fleet, roads, self._limits.duration, start, budget)
+        small = len(fleet.faults) <= MOST_FAULTS and len(fleet.crews) <= MOST_CREWS
+        if try_proof and small and not self._proven(search):
+            self._prove(search)
+        elif not self._proven(search):
+            self._bound_and_search(search, math.inf)
+        if not self._proven(search):
             budget.step = "Improving the routes"
-            bound_work = min(0.1 * self._work, 1e4 * count**3)
-            budget.work_left -= bound_work
-            wait_for_bound = budget.start(lambda: self._raise_bound(limits, bound_work))
-            self._search_on(search, round_work, spare_s)
-            wait_for_bound()
+            search.improve(math.inf, self._lower_bound * (1 + TOLERANCE))
         self._offer(to_routes(fleet, search.best[1]))
-        self._offer(to_routes(fleet, search.tidy(search.best[1], tidy_work)))
-        self._tidied = True
+        self._search = None
+        self._offer(to_routes(fleet, search.tidy()))
 
     def stop(self) -> None:
         """End whatever is still running."""
@@ -71,10 +73,11 @@ class Run:
 
     def outcome(self, *, interrupted: bool) -> Outcome:
         """The best plan and bound so far."""
-        if self._search is not None and not self._tidied:
+        if self._search is not None:
             self._offer(to_routes(self._fleet, self._search.best[1]))
         bound = max(self._lower_bound, self._priced_bound)
-        proven = bound >= self._cost * (1 - proof.TOLERANCE)
+        # Twice the tolerance, as the kernels and `timeline` round their sums differently.
+        proven = bound >= self._cost * (1 - 2 * TOLERANCE)
         return Outcome(self._routes, self._cost if proven else bound, proven, interrupted)
 
     def _offer(self, routes: Routes) -> None:
@@ -82,45 +85,49 @@ class Run:
         if cost <= self._cost:
             self._routes, self._cost = routes, cost
 
-    def _proven(self) -> bool:
-        cost = self._cost if self._search is None else self._search.best[0]
-        return self._lower_bound >= cost * (1 - proof.TOLERANCE)
+    def _proven(self, search: Search) -> bool:
+        return self._lower_bound >= search.best[0] * (1 - TOLERANCE)
 
-    def _try_proof(self, search: Search) -> None:
-        self._budget.step = "Proving the routes optimal"
-        found = proof.prove(self._fleet, search.best[0], self._budget, 0.5 * self._work)
-        if found.steps is not None:
-            plan = self._completed(found.steps, search.best[1])
+    def _prove(self, search: Search) -> None:
+        """Most small problems yield at once. For the others, a better plan to beat comes first."""
+        budget, (tables, root) = self._budget, prepare(self._fleet, self._limits)
+        search.glance()
+        work = min(_QUICK_PROOF_WORK, 0.15 * self._work)
+        self._learn(search, sweep(tables, root, search.best[0], budget, work))
+        if not self._proven(search):
+            self._bound_and_search(search, 0.1 * self._work)
+        if not self._proven(search):
+            budget.step = "Proving the routes optimal"
+            work = min(_MOST_PROOF_WORK, 0.6 * self._work, budget.work_left)
+            for verdict in deepen(tables, root, (self._lower_bound, search.best[0]), budget, work):
+                self._learn(search, verdict)
+
+    def _learn(self, search: Search, verdict: Verdict) -> None:
+        """Take a verdict's bound, and its steps with the other faults after them as they were."""
+        self._budget.work_left -= verdict.work
+        if verdict.steps is not None:
+            known, begun = search.best[1], self._fleet.crews["begun"]
+            plan = Plan(known.crew.copy(), known.position + len(verdict.steps))
+            crews, faults = np.array(verdict.steps).T
+            plan.crew[faults], plan.position[faults] = crews, np.arange(len(faults))
+            plan.position[begun[begun >= 0]] = -1
             search.best = timeline(self._problem, to_routes(self._fleet, plan)).objective, plan
-        self._lower_bound = max(self._lower_bound, found.lower_bound)
+        self._lower_bound = max(self._lower_bound, verdict.lower_bound)
 
-    def _completed(self, steps: list[tuple[int, int]], known: Plan) -> Plan:
-        """The begun repairs, then the steps, then the other faults as in a known plan."""
-        crew, position = known.crew.copy(), known.position + len(steps)
-        crews, faults = np.array(steps).T
-        crew[faults], position[faults] = crews, np.arange(len(steps))
-        begun = self._fleet.crews["begun"]
-        position[begun[begun >= 0]] = -1
-        return Plan(crew, position)
+    def _bound_and_search(self, search: Search, search_work: float) -> None:
+        """Work out the Lagrangian bound on one core while the search goes on."""
+        budget = self._budget
+        budget.step = "Improving the routes"
+        work = min(0.15 * self._work, 5e3 * len(self._fleet.faults) ** 3, 1e10)
+        budget.work_left -= work
+        wait_for_bound = budget.start(lambda: self._raise_bound(work))
+        search.improve(search_work, self._lower_bound * (1 + TOLERANCE))
+        wait_for_bound()
+        self._lower_bound = max(self._lower_bound, self._priced_bound)
 
-    def _raise_bound(self, limits: Earliest, work: float) -> None:
+    def _raise_bound(self, work: float) -> None:
         lit = timeline(self._problem, self._routes).lit[original_numbers(self._fleet)]
         leave_s = 0.5 * min(self._budget.seconds_left(), 1e9)
-        for bound in priced_bounds(self._fleet, limits, lit, work):
+        bounds = priced_bounds(self._fleet, self._limits, lit, work)
+        while self._budget.seconds_left() > leave_s and (bound := next(bounds, None)) is not None:
             self._priced_bound = max(self._priced_bound, bound)
-            if self._budget.seconds_left() <= leave_s:
-                return
-
-    def _search_on(self, search: Search, work: float, spare_s: float) -> None:
-        """Anneal in longer and longer rounds, until they have long brought nothing worthwhile."""
-        count, budget = self._problem.num_faults, self._budget
-        patience, longest = min(300 * count**4, 6e9), 2e5 * count**2
-        in_vain = 0.0
-        while in_vain < patience and budget.work_left > 0 and budget.seconds_left() > spare_s:
-            before, affordable = search.best[0], budget.work_left / LANES
-            last = work > affordable / 2
-            search.cool(affordable if last else work, spare_s)
-            if last or self._proven():
-                return
-            in_vain = 0.0 if search.best[0] < before * (1 - _WORTHWHILE_GAIN) else in_vain + work
-            work = min(4 * work, longest)

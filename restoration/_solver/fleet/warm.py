@@ -11,13 +11,14 @@ from restoration._solver.fleet.bound import priced_bounds
 from restoration._solver.fleet.budget import Budget
 from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.guide import make_roads
+from restoration._solver.fleet.labels import prepare
+from restoration._solver.fleet.layers import sweep
 from restoration._solver.fleet.model import make_fleet, to_plan
-from restoration._solver.fleet.proof import prove
 from restoration._solver.fleet.search import Search
 from restoration._solver.problem import Problem
 from restoration._solver.settings import Settings
 
-_FUNCTIONS_TO_COMPILE = 70
+_FUNCTIONS_TO_COMPILE = 66
 
 
 class _Reporter(event.Listener):  # type: ignore[misc]
@@ -43,11 +44,12 @@ def load_kernels(progress: Progress) -> None:
 
 @cache
 def _call_each() -> None:
-    fleet = make_fleet(Problem([None, 0], [1, 1], [1, 1], np.ones((3, 3)), [0, 0]))
+    problem = Problem([None, 0], [1, 1], [1, 1], np.ones((3, 3)), [0, 0])
+    fleet = make_fleet(problem)
     budget = Budget(Settings(time_limit_s=np.inf, threads=1))
-    limits, roads = earliest(fleet, np.ones(2)), make_roads(fleet, budget)
+    limits, roads = earliest(problem, fleet), make_roads(fleet, budget)
     assert roads is not None
     plan = to_plan(fleet, ((0,), (1,)))
-    Search(fleet, roads, limits.duration, (np.inf, plan), budget).tidy(plan, 1.0)
+    Search(fleet, roads, limits.duration, (np.inf, plan), budget).tidy()
     next(priced_bounds(fleet, limits, limits.lit, 1e5))
-    prove(fleet, 100.0, budget, np.inf)
+    sweep(*prepare(fleet, limits), 100.0, budget, np.inf)

@@ -1,0 +1,169 @@
+"""The fleet solver beside the reference values and the list schedule.
+
+    python benchmarks/fleet.py [reference] [gaps] [proofs] [rules]
+
+RESTORATION_INSTANCES names the folder of instances. With no argument all four tables are made:
+
+    reference  every `crews` instance in 10 s
+    gaps       the larger heavy ones in 30 s, for the certified gap
+    proofs     how far proofs reach, on fresh storms drawn from the largest instances
+    rules      a fresh storm with shifts, skills, late crews and begun repairs
+"""
+
+import csv
+import json
+import os
+import statistics
+import sys
+import time
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration._progress import silent
+from restoration._solver.dispatch import list_schedule
+from restoration._solver.fleet import solve_fleet, warm_up
+from restoration._solver.instance import problem_from
+from restoration._solver.problem import Crew, Problem, top_down
+from restoration._solver.settings import Settings
+from restoration._solver.timeline import timeline
+
+FAMILIES = [
+    "ckt5-heavy-n0200-m10",
+    "ckt5-light-n0200-m10",
+    "ieee8500-heavy-n1000-m40",
+    "ieee8500-light-n1000-m40",
+]
+HOUR = 3600
+
+
+class Result(NamedTuple):
+    cost: float
+    gap: float
+    proven: bool
+    seconds: float
+
+    def against(self, cost: float) -> str:
+        return f"{self.cost / cost - 1:+.2%}"
+
+    def certificate(self) -> str:
+        return "proven" if self.proven else f"{self.gap:.1%}"
+
+
+def solve(problem: Problem, time_limit_s: float) -> Result:
+    began = time.perf_counter()
+    outcome = solve_fleet(problem, "auto", Settings(time_limit_s=time_limit_s))
+    seconds = time.perf_counter() - began
+    cost = timeline(problem, outcome.routes).objective
+    return Result(cost, 1 - outcome.lower_bound / cost, outcome.proven, seconds)
+
+
+def listed_cost(problem: Problem) -> float:
+    return timeline(problem, list_schedule(problem)).objective
+
+
+@cache
+def load(file: str) -> Problem:
+    return problem_from(json.loads((Path(os.environ["RESTORATION_INSTANCES"]) / file).read_bytes()))
+
+
+def references() -> list[dict[str, str]]:
+    table = Path(os.environ["RESTORATION_INSTANCES"]) / "reference.csv"
+    with table.open(encoding="utf-8") as file:
+        return [row for row in csv.DictReader(file) if row["file"].startswith("crews/")]
+
+
+def fresh_storm(family: str, faults: int, crews: int, seed: int) -> Problem:
+    """Some of a large storm's faults. The loads of the others wait for the nearest one above."""
+    whole = load(f"crews/{family}-s1.json")
+    kept = np.random.default_rng([seed, faults]).choice(whole.num_faults, faults, replace=False)
+    top = np.full(whole.num_faults + 1, -1)
+    top[kept] = range(faults)
+    for fault in top_down(whole.parent):
+        if top[fault] < 0:
+            top[fault] = top[whole.parent[fault]]
+    weight = np.bincount(top[:-1] + 1, whole.weight, faults + 1)[1:]
+    places = np.append(0, kept + whole.num_depots)
+    travel = whole.travel[np.ix_(places, places)]
+    return Problem(top[whole.parent[kept]], weight, whole.repair[kept], travel, [0] * crews)
+
+
+def show(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def show_instances(rows: list[dict[str, str]], time_limit_s: float) -> None:
+    show(f"Instance, {time_limit_s} s", "Reference", "List schedule", "Gap", "Seconds")
+    large = []
+    for row in rows:
+        problem = load(row["file"])
+        result, known = solve(problem, time_limit_s), float(row["objective"])
+        listed = result.against(listed_cost(problem))
+        name, seconds = Path(row["file"]).stem, f"{result.seconds:.2f}"
+        show(name, result.against(known), listed, result.certificate(), seconds)
+        if problem.num_faults >= 200:
+            large.append(result.cost / known - 1)
+    print(f"Mean against the reference from 200 faults up: {statistics.mean(large):+.2%}")
+
+
+def reference() -> None:
+    show_instances(references(), 10)
+
+
+def gaps() -> None:
+    rows = [row for row in references() if "heavy" in row["file"] and int(row["faults"]) >= 50]
+    show_instances(rows, 30)
+
+
+def proofs() -> None:
+    show("Faults", "Crews", "Proven in 3 s", "Median seconds", "Longest", "Worst gap")
+    for faults, crews, seeds in [
+        (15, 2, 5),
+        (15, 4, 5),
+        (15, 8, 5),
+        (20, 3, 3),
+        (20, 6, 2),
+        (30, 2, 2),
+        (30, 4, 1),
+    ]:
+        storms = [fresh_storm(f, faults, crews, seed) for f in FAMILIES for seed in range(seeds)]
+        _, gap, proven, seconds = zip(*(solve(storm, 3) for storm in storms), strict=True)
+        times = f"{statistics.median(seconds):.2f}", f"{max(seconds):.2f}"
+        show(faults, crews, f"{sum(proven)} of {len(storms)}", *times, f"{max(gap):.1%}")
+
+
+def rules() -> None:
+    plain = fresh_storm("ieee8500-heavy-n1000-m40", 300, 12, seed=0)
+    resting = Crew(shift=16 * HOUR, rest=8 * HOUR)
+    mixed = [
+        replace(
+            resting,
+            available=3 * HOUR * (number % 4),
+            skills=frozenset({"line" if number % 3 else "tree"}),
+            first=7 * number if number % 2 else None,
+        )
+        for number in range(12)
+    ]
+    skill = [None if fault % 7 == 0 else "line" if fault % 3 else "tree" for fault in range(300)]
+    variants = {
+        "No rules": plain,
+        "Shifts": replace(plain, crews=[resting] * 12),
+        "Shifts, skills, late crews, begun repairs": replace(plain, crews=mixed, skill=skill),
+    }
+    show("300 faults, 12 crews, 10 s", "List schedule", "Gap")
+    for name, problem in variants.items():
+        result = solve(problem, 10)
+        show(name, result.against(listed_cost(problem)), result.certificate())
+
+
+if __name__ == "__main__":
+    tables = {table.__name__: table for table in (reference, gaps, proofs, rules)}
+    if "RESTORATION_INSTANCES" not in os.environ or not set(sys.argv[1:]) <= set(tables):
+        sys.exit(__doc__)
+    warm_up(silent)
+    for table in sys.argv[1:] or tables:
+        tables[table]()
+        print()
