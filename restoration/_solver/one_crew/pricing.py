@@ -10,9 +10,9 @@ from restoration._solver.one_crew.dp.dominance import Geometry
 from restoration._solver.one_crew.dp.prices import PriceTable, Walks, count_visits, fill_walks
 from restoration._solver.one_crew.dp.states import Layer
 from restoration._solver.one_crew.run import Run, slices
+from restoration._solver.one_crew.units import no_units, spread_units, unit_of
 from restoration._solver.problem import Floats, Ints
 
-_UNITS_PER_FAULT = 32
 _SAMPLE = 128
 _EFFORT_PER_ARC = 1.5e-9
 _EFFORT_PER_ROUND = 1e-4
@@ -26,7 +26,7 @@ _LEAST_STEP = 1e-3
 
 def no_prices(n: int) -> PriceTable:
     """The table that bounds everything by 0."""
-    return PriceTable(np.zeros(n, np.int64), np.zeros(n), np.zeros((1, n + 1)))
+    return PriceTable(no_units(n), np.zeros(n), np.zeros((1, n + 1)))
 
 
 class Pricing:
@@ -35,23 +35,23 @@ class Pricing:
     def __init__(self, run: Run, geometry: Geometry) -> None:
         self._run = run
         model, n = run.model, run.size
-        self._unit = _unit(model.weight)
-        self._units = np.floor(model.weight / self._unit).astype(np.int64)
+        self._unit = unit_of(model.weight)
+        self._units = spread_units(model, self._unit)
         into = np.ascontiguousarray((geometry.drive + model.repair).T * self._unit)
         np.fill_diagonal(into, np.inf)
-        shape = (int(self._units.sum()) + 1, n + 1)
+        shape = (int(self._units.count.sum()) + 1, n + 1)
         self._walks = Walks(into, np.empty(shape, np.int64), np.empty(shape))
         self._effort_per_level = _EFFORT_PER_ARC * n * n
 
     def tuned(self, table: PriceTable, layer: Layer, effort: float) -> PriceTable:
         """A table for this layer, from the prices of another; or that one, if effort is short."""
-        sample = _Sample(layer, self._units)
+        sample = _Sample(layer, self._units.count)
         top = int(sample.levels.max())
         rounds = int(effort / (_EFFORT_PER_ROUND + self._effort_per_level * top))
         if rounds < _FEWEST_ROUNDS or top == 0:
             return table
         marginal, scale = self._marginal_costs()
-        price = table.price if table.units.any() else marginal
+        price = table.price if table.units.count.any() else marginal
         table = PriceTable(self._units, price.copy(), np.empty_like(self._walks.second))
         table.price[:] = self._climb(table, sample, scale, min(rounds, _MOST_ROUNDS))
         self._fill(table, len(table.cheapest) - 1)
@@ -59,7 +59,7 @@ class Pricing:
 
     def _marginal_costs(self) -> tuple[Floats, Floats]:
         """What each fault adds to the best plan, as a first price, and the scale of its steps."""
-        run, units = self._run, self._units
+        run, units = self._run, self._units.count
         order = run.order[units[run.order] > 0]
         arcs = self._walks.into[order, np.append(run.size, order[:-1])]
         repairs = run.model.repair[order] * self._unit
@@ -121,12 +121,3 @@ class _Sample:
         self.places = paths[:, -1].copy() if paths.size else np.array([n])
         self.share_left = left.mean(axis=0)
         self.mean_cost = float(layer.cost[rows].mean())
-
-
-def _unit(weight: Floats) -> float:
-    """A unit that divides all weights, as one does for counts of customers; else a fine one."""
-    finest = float(weight.sum()) / (_UNITS_PER_FAULT * len(weight))
-    for unit in (float(weight[weight > 0].min()), 1.0):
-        if unit >= finest and (weight % unit == 0).all():
-            return unit
-    return finest

@@ -13,7 +13,13 @@ from restoration._solver.one_crew.dp.dominance import (
     follow,
     skips_a_fault,
 )
-from restoration._solver.one_crew.dp.horn import Blocks, cost_after, empty_blocks, schedule
+from restoration._solver.one_crew.dp.horn import (
+    Blocks,
+    cost_after,
+    empty_blocks,
+    schedule,
+    schedule_without_driving,
+)
 from restoration._solver.one_crew.dp.keys import KeyTable, key_bounds
 from restoration._solver.one_crew.dp.prices import PriceTable, raise_by_prices
 from restoration._solver.one_crew.dp.states import Layer, Steps, record
@@ -91,9 +97,7 @@ def _bound_the_rest(
     survey, blocks, rest = scratch.survey, scratch.blocks, scratch.rest
     key_bounds(model, tables.keys, survey, count, rest)
     if pruning.repairs:
-        for index in range(count):
-            survey.duration[survey.left[index]] = model.repair[survey.left[index]]
-        repairs = schedule(survey, count, blocks)
+        repairs = schedule_without_driving(model, survey, count, blocks)
         for index in range(count):
             fault = survey.left[index]
             rest[fault] += cost_after(survey, blocks, repairs, dark, fault)

@@ -30,6 +30,7 @@ class Blocks(NamedTuple):
         first: The head of a list of the blocks below a fault, by falling `ratio`.
         following: The next block in such a list.
         block: The block of a fault.
+        cost: What a block's faults cost its own weight.
         ratio: A block's weight / time.
         regret: What it costs at least to do one unit of a block's time before all other blocks.
     """
@@ -39,14 +40,15 @@ class Blocks(NamedTuple):
     block: Ints
     weight: Floats
     time: Floats
+    cost: Floats
     ratio: Floats
     regret: Floats
 
 
 def empty_blocks(n: int) -> Blocks:
     """Room for a schedule."""
-    whole, real = np.zeros((3, n + 1), np.int64), np.zeros((4, n + 1))
-    return Blocks(whole[0], whole[1], whole[2], real[0], real[1], real[2], real[3])
+    whole, real = np.zeros((3, n + 1), np.int64), np.zeros((5, n + 1))
+    return Blocks(whole[0], whole[1], whole[2], real[0], real[1], real[2], real[3], real[4])
 
 
 @lean_subroutine
@@ -63,22 +65,22 @@ def _merge(blocks: Blocks, one: int, other: int) -> int:
 
 
 @lean_subroutine
-def _form_block(survey: Survey, fault: int, blocks: Blocks) -> float:
-    """Let a fault absorb the blocks below it that raise its ratio. Returns the cost this adds."""
+def _form_block(survey: Survey, fault: int, blocks: Blocks) -> None:
+    """Let a fault absorb the blocks below it that raise its ratio."""
     weight, time = survey.load[fault], survey.duration[fault]
     cost = weight * time
     ratio = weight / time if time > 0 else np.inf
     best = blocks.first[fault]
     while best != END and blocks.ratio[best] > ratio:
-        cost += blocks.weight[best] * time
+        cost += blocks.cost[best] + blocks.weight[best] * time
         weight += blocks.weight[best]
         time += blocks.time[best]
         ratio = weight / time
         blocks.block[best] = fault
         best = blocks.following[best]
     blocks.block[fault], blocks.following[fault] = fault, best
-    blocks.weight[fault], blocks.time[fault], blocks.ratio[fault] = weight, time, ratio
-    return float(cost)
+    blocks.weight[fault], blocks.time[fault] = weight, time
+    blocks.cost[fault], blocks.ratio[fault] = cost, ratio
 
 
 @lean_subroutine
@@ -94,18 +96,17 @@ def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
     source = len(blocks.first) - 1
     for fault in range(source + 1):
         blocks.first[fault] = END
-    cost = 0.0
     for index in range(count - 1, -1, -1):
         fault = survey.left[index]
-        cost += _form_block(survey, fault, blocks)
+        _form_block(survey, fault, blocks)
         above = survey.above[fault]
         blocks.first[above] = _merge(blocks, fault, blocks.first[above])
     for index in range(count):
         fault = survey.left[index]
         blocks.block[fault] = blocks.block[blocks.block[fault]]
-    block, clock, lit = blocks.first[source], 0.0, 0.0
+    block, clock, lit, cost = blocks.first[source], 0.0, 0.0, 0.0
     while block != END:
-        cost += blocks.weight[block] * clock
+        cost += blocks.cost[block] + blocks.weight[block] * clock
         blocks.regret[block] = lit - blocks.ratio[block] * clock if blocks.time[block] > 0 else 0.0
         clock += blocks.time[block]
         lit += blocks.weight[block]
@@ -117,6 +118,20 @@ def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
 def cost_after(survey: Survey, blocks: Blocks, value: float, dark: float, fault: int) -> float:
     """Bound what follows a fault that is repaired first, given a schedule and its value."""
     return float(value + survey.duration[fault] * (blocks.regret[blocks.block[fault]] - dark))
+
+
+@lean_subroutine
+def schedule_without_driving(model: Model, survey: Survey, count: int, blocks: Blocks) -> float:
+    """The least cost of the surveyed faults' repairs alone."""
+    for index in range(count):
+        survey.duration[survey.left[index]] = model.repair[survey.left[index]]
+    return schedule(survey, count, blocks)
+
+
+@lean_kernel
+def schedule_repairs(model: Model, everything: Ints, survey: Survey, blocks: Blocks) -> None:
+    """Form the blocks of the whole problem on repair times alone."""
+    schedule_without_driving(model, survey, take_survey(model, everything, survey)[0], blocks)
 
 
 @lean_kernel

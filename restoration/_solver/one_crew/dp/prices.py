@@ -17,10 +17,23 @@ from restoration._solver.one_crew.dp.survey import Survey
 from restoration._solver.problem import Floats, Ints
 
 
+class Units(NamedTuple):
+    """The weight that each fault carries.
+
+    Attributes:
+        mate: The next fault in a ring through the fault's block.
+        bonus: What its block costs beyond its units, so long as the whole block is left.
+    """
+
+    count: Ints
+    mate: Ints
+    bonus: Floats
+
+
 class PriceTable(NamedTuple):
     """`cheapest` is the cost of the best walk, by units left and by the place it starts from."""
 
-    units: Ints
+    units: Units
     price: Floats
     cheapest: Floats
 
@@ -47,8 +60,8 @@ def fill_walks(table: PriceTable, walks: Walks, begin: int, end: int) -> None:
         for place in range(len(best)):
             best[place] = second[place] = np.inf if level else 0.0
             first[place] = -1
-        for fault in range(len(table.units)):
-            rest = level - table.units[fault]
+        for fault in range(len(table.units.count)):
+            rest = level - table.units.count[fault]
             if not 0 <= rest < level:
                 continue
             into, banned = walks.into[fault], walks.first[rest, fault]
@@ -69,8 +82,8 @@ def _next_visit(table: PriceTable, walks: Walks, level: int, place: int, previou
     if walks.first[level, place] != previous:
         return int(walks.first[level, place])
     best, best_cost = previous, np.inf
-    for fault in range(len(table.units)):
-        rest = level - table.units[fault]
+    for fault in range(len(table.units.count)):
+        rest = level - table.units.count[fault]
         if 0 <= rest < level and fault != previous:
             onward = walks.second if walks.first[rest, fault] == place else table.cheapest
             cost = level * walks.into[fault, place] + onward[rest, fault] - table.price[fault]
@@ -91,18 +104,31 @@ def count_visits(
         while level > 0:
             place, previous = _next_visit(table, walks, level, place, previous), place
             visits[place] += 1
-            level -= table.units[place]
+            level -= table.units.count[place]
     return total
+
+
+@lean_subroutine
+def _bonus(units: Units, survey: Survey, fault: int) -> tuple[float, int]:
+    """The bonus of a fault's block if all of it is left, and the size of the block."""
+    mate, size = units.mate[fault], 1
+    while mate != fault:
+        if survey.holder[mate] != mate:
+            return 0.0, 1
+        mate, size = units.mate[mate], size + 1
+    return units.bonus[fault], size
 
 
 @lean_subroutine
 def raise_by_prices(table: PriceTable, survey: Survey, count: int, bound: Floats) -> None:
     """For each fault left, raise the bound on the cost that follows it if it comes next."""
-    level, owed = 0, 0.0
-    for index in range(count):
-        level += table.units[survey.left[index]]
-        owed += table.price[survey.left[index]]
+    units, level, owed = table.units, 0, 0.0
     for index in range(count):
         fault = survey.left[index]
-        rest = table.cheapest[level - table.units[fault], fault] + owed - table.price[fault]
-        bound[fault] = max(bound[fault], rest)
+        bonus, size = _bonus(units, survey, fault)
+        level += units.count[fault]
+        owed += table.price[fault] + bonus / size
+    for index in range(count):
+        fault = survey.left[index]
+        rest = owed - table.price[fault] - _bonus(units, survey, fault)[0]
+        bound[fault] = max(bound[fault], rest + table.cheapest[level - units.count[fault], fault])
