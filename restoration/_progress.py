@@ -20,14 +20,19 @@ class _Printer:
         self._shown_at_s = 0.0
 
     def __call__(self, step: str, share_done: float | None) -> None:
-        tenths = int((share_done or 0) * 10)
-        is_due = (step, tenths) != self._shown and time.monotonic() - self._shown_at_s > 2
-        if step != self._shown[0] or is_due:
-            self._shown, self._shown_at_s = (step, tenths), time.monotonic()
+        name, tenths = step_name(step), int((share_done or 0) * 10)
+        is_due = (name, tenths) != self._shown and time.monotonic() - self._shown_at_s > 2
+        if name != self._shown[0] or is_due:
+            self._shown, self._shown_at_s = (name, tenths), time.monotonic()
             print(describe_step(step, share_done), file=sys.stderr, flush=True)
 
 
 print_progress: Progress = _Printer()
+
+
+def step_name(step: str) -> str:
+    """A step without the news that may follow its colon."""
+    return step.partition(":")[0]
 
 
 def describe_step(step: str, share_done: float | None) -> str:

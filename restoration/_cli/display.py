@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from restoration._progress import Progress, describe_step
+from restoration._progress import Progress, describe_step, step_name
 
 _LOG_EVERY_S = 5.0
 
@@ -31,12 +31,12 @@ def _live_bar() -> Iterator[Progress]:
     ) as bar:
 
         def show(step: str, share_done: float | None) -> None:
-            if not bar.tasks or bar.tasks[0].description != step:
+            if not bar.tasks or step_name(bar.tasks[0].description) != step_name(step):
                 for task in bar.task_ids:
                     bar.remove_task(task)
                 bar.add_task(step, total=None)
-            if share_done is not None:
-                bar.update(bar.task_ids[0], total=1, completed=share_done)
+            total = None if share_done is None else 1
+            bar.update(bar.task_ids[0], description=step, total=total, completed=share_done)
 
         yield show
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from restoration._errors import InputError, did_you_mean
 from restoration._feeder.files import find_path
-from restoration._feeder.notes import some_of
 from restoration._paths import bundled, cache_folder
+from restoration._phrases import some_of
 from restoration._progress import Progress
 
 _DOWNLOAD_TIMEOUT_S = 30

@@ -1,15 +1,6 @@
 """Warnings about a model, gathered so that a thousand of a kind make one sentence."""
 
-from collections.abc import Collection
-from itertools import islice
-
-_NAMED = 5
-
-
-def some_of(items: Collection[str]) -> str:
-    """The first few items, and how many more there are."""
-    named = "; ".join(islice(items, _NAMED))
-    return named if len(items) <= _NAMED else f"{named}; and {len(items) - _NAMED:,} more"
+from restoration._phrases import some_of
 
 
 class Notes:
@@ -25,4 +16,5 @@ class Notes:
 
     def sentences(self) -> tuple[str, ...]:
         """One sentence for each heading."""
-        return tuple(f"{heading}: {some_of(items)}." for heading, items in self._items.items())
+        listed = {heading: some_of(items, separator="; ") for heading, items in self._items.items()}
+        return tuple(f"{heading}: {items}." for heading, items in listed.items())

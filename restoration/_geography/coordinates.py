@@ -1,7 +1,8 @@
 """Coordinates for every bus, from those that a model has for some."""
 
 from restoration._feeder.model import Feeder
-from restoration._geography.notes import Notes, some_of
+from restoration._geography.notes import Notes
+from restoration._phrases import some_of
 from restoration._roads.network import Point
 
 _FAR_STAND_IN_M = 500.0

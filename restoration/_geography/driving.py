@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from restoration._errors import InputError
-from restoration._geography.notes import Notes, distance_text, some_of
+from restoration._geography.notes import Notes, distance_text
 from restoration._geography.placement import Placement
 from restoration._geography.site import Leg, Site, Travel
+from restoration._phrases import some_of
 from restoration._roads.closures import Closure
 from restoration._roads.model import Roads
 from restoration._roads.network import Floats, great_circle_m

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from restoration._errors import InputError, did_you_mean
-from restoration._geography.notes import distance_text, some_of
+from restoration._geography.notes import distance_text
 from restoration._geography.placement import Placement
 from restoration._geography.roadless import AlongLines, StraightLines
 from restoration._geography.site import Leg, Site, Travel
+from restoration._phrases import some_of
 from restoration._progress import Progress, silent
 from restoration._roads.network import Floats, Point, great_circle_m
 

@@ -1,6 +1,5 @@
 """What was assumed, and what deserves a second look, as sentences for the user."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 
@@ -10,12 +9,6 @@ class Notes:
 
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def some_of(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, and how many others there are."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
 
 
 def distance_text(metres: float) -> str:

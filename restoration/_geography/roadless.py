@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from restoration._errors import InputError
-from restoration._geography.notes import some_of
 from restoration._geography.placement import Placement
 from restoration._geography.site import Leg, Site, Travel
+from restoration._phrases import some_of
 from restoration._roads.network import Floats
 
 if TYPE_CHECKING:

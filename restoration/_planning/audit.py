@@ -13,13 +13,13 @@ from restoration._inputs.damage import read_damage
 from restoration._inputs.schedule import read_schedule
 from restoration._inputs.table import TableSource
 from restoration._options import FilePath, Isolation, check_choice
+from restoration._phrases import some_of
 from restoration._planning.precedence import Wiring
 from restoration._planning.result import Plan
 from restoration._planning.territory import as_feeder
 from restoration._planning.verdict import Replay, judge
 from restoration._progress import Progress, silent
 from restoration._replay.trace import trace_repairs
-from restoration._report.phrases import some_of
 
 
 def replay(

@@ -1,8 +1,8 @@
 """What a plan assumed about its crews and damage, and what the user should look into."""
 
 from restoration._inputs.crews import Roster
+from restoration._phrases import some_of
 from restoration._planning.case import Case
-from restoration._report.phrases import some_of
 
 
 def crew_assumptions(case: Case, roster: Roster) -> list[str]:
@@ -30,7 +30,7 @@ def case_warnings(case: Case) -> list[str]:
     territory, notes = case.territory, list(case.travel.warnings)
     elements = list(dict.fromkeys(job.element for job in case.jobs))
     unprotected = [each for each in elements if territory.wiring.outages.is_unprotected(each)]
-    if unprotected and territory.has_devices:
+    if unprotected and territory.device_kinds:
         notes.append(
             f"No protective device lies above {some_of(unprotected)}, so that damage is isolated "
             "where it lies."

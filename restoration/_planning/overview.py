@@ -15,9 +15,9 @@ from restoration._geography.locate import locate
 from restoration._geography.site import Site
 from restoration._inputs.names import find_bus
 from restoration._options import FilePath
+from restoration._phrases import counted, some_of
 from restoration._planning.territory import as_feeder
 from restoration._progress import Progress, silent
-from restoration._report.phrases import counted, some_of
 from restoration._solver.problem import MAX_FAULTS, Problem
 
 if TYPE_CHECKING:
@@ -30,7 +30,8 @@ class Overview:
 
     Attributes:
         roots: The source buses, or the root of the subtree.
-        located_buses: How many buses have coordinates.
+        buses: How many there are, but for those that only an open tie reaches.
+        located_buses: How many of them have coordinates.
         devices: How many fuses, reclosers, relays and switches there are.
         loops: One branch of each closed loop.
         ties: The branches that the model leaves open.
@@ -97,15 +98,18 @@ def inspect(
     """Describe a feeder, or all that is fed through the bus `subtree`, and list its names."""
     model = as_feeder(feeder, coords, progress)
     buses = list(model._buses) if subtree is None else _subtree(model, subtree)
+    roots = [source.bus for source in model._sources] if subtree is None else buses[:1]
     inside = set(buses)
     branches = [branch for branch in model._branches if inside.issuperset(branch.buses)]
     loads = [load for load in model._loads if load.terminal.bus in inside]
+    wired = (bus for branch in branches if branch.closed for bus in branch.buses)
+    in_use = {*roots, *wired, *(load.terminal.bus for load in loads)}
     classes = Counter(branch.name.partition(".")[0] for branch in branches)
     return Overview(
         name=model.name,
-        roots=[source.bus for source in model._sources] if subtree is None else buses[:1],
-        buses=len(buses),
-        located_buses=len(inside.intersection(model._xy)),
+        roots=roots,
+        buses=len(in_use),
+        located_buses=len(in_use.intersection(model._xy)),
         lines=classes["line"],
         transformers=classes["transformer"] + classes["autotrans"],
         loads=len(loads),

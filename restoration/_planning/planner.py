@@ -22,6 +22,7 @@ from restoration._options import (
     check_search,
 )
 from restoration._paths import bundled
+from restoration._phrases import counted
 from restoration._planning.case import Case, build_case
 from restoration._planning.metrics import reliability
 from restoration._planning.notes import case_warnings, crew_assumptions
@@ -33,7 +34,6 @@ from restoration._progress import Progress, silent
 from restoration._replay.trace import trace_repairs
 from restoration._report.files import PLAN_FILES
 from restoration._report.folder import check_folder
-from restoration._report.phrases import counted
 from restoration._solver.methods import run_method
 from restoration._solver.settings import Settings
 from restoration._solver.solution import Solution
@@ -191,7 +191,7 @@ def _assemble(
         replay,
         start,
         tuple(assumptions),
-        (*warnings, *replay.warnings),
+        tuple(dict.fromkeys([*warnings, *replay.warnings])),
         case,
         solution,
         repairs,

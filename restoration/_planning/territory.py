@@ -18,6 +18,7 @@ from restoration._inputs.table import TableSource
 from restoration._options import FilePath, Isolation, Weight, check_choice
 from restoration._planning.precedence import Wiring
 from restoration._progress import Progress, silent
+from restoration._replay.records import NO_DEVICES
 from restoration._solver.problem import Floats
 
 if TYPE_CHECKING:
@@ -83,18 +84,19 @@ class Territory:
     @property
     def warnings(self) -> list[str]:
         notes = [*self.feeder.warnings, *self.geography.warnings, *self.customers.warnings]
-        if self.isolation == "device" and not self.has_devices:
+        if self.isolation == "device" and not self.device_kinds:
+            notes.append(NO_DEVICES)
+        if self.isolation == "device" and self.device_kinds == {"switch"}:
             notes.append(
-                "The model has no fuse, recloser, relay or switch, so device isolation is the "
-                "same as span isolation."
+                "The model has no fuse, recloser or relay, so only its switches isolate damage."
             )
         if self.weight == "faults" and (self.customers.priority != 1).any():
             notes.append("Priorities have no effect when the weight is 'faults'.")
         return notes
 
     @property
-    def has_devices(self) -> bool:
-        return any(branch.device and branch.closed for branch in self.feeder._branches)
+    def device_kinds(self) -> set[str]:
+        return {each.device for each in self.feeder._branches if each.device and each.closed}
 
 
 def load_kw(feeder: Feeder) -> Floats:

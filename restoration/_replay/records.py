@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+NO_DEVICES = (
+    "The model has no fuse, recloser, relay or switch, so only the damage itself is opened."
+)
+
 
 class Reading(NamedTuple):
     """A bus and its voltage in per unit, or an element and its loading in percent."""

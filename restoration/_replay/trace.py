@@ -12,7 +12,7 @@ from restoration._progress import Progress, silent
 from restoration._replay.connection import replay_connection
 from restoration._replay.limits import replay_limits
 from restoration._replay.outage import Storm
-from restoration._replay.records import Step, Trace
+from restoration._replay.records import NO_DEVICES, Step, Trace
 
 
 def trace_repairs(
@@ -55,9 +55,7 @@ def trace_repairs(
     )
     warnings = _convergence_warnings(intact, steps)
     if storm.by_device and not connection.has_devices:
-        warnings.append(
-            "The model has no fuse, recloser, relay or switch, so only the damage itself is opened."
-        )
+        warnings.append(NO_DEVICES)
     return Trace(connection.restored_min, intact, tuple(steps), tuple(warnings))
 
 

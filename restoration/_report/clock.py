@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from restoration._inputs.dates import clock_time
-from restoration._report.phrases import duration
+from restoration._phrases import duration
 
 _DAY_MIN = 1440
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, _DAY_MIN)

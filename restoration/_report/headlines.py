@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from restoration._report.phrases import counted, duration
+from restoration._phrases import counted, duration
 from restoration._report.series import plan_clock
 
 if TYPE_CHECKING:

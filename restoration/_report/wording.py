@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from restoration._inputs.dates import clock_time
-from restoration._report.phrases import aligned, counted, duration
+from restoration._phrases import aligned, counted, duration
 
 if TYPE_CHECKING:
     from restoration._planning.result import Plan

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from restoration._phrases import aligned, counted, duration
 from restoration._report.folder import csv_text, write_together
-from restoration._report.phrases import aligned, counted, duration
 from restoration._study.journal import STUDY_FORMAT
 
 if TYPE_CHECKING:

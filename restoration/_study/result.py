@@ -12,8 +12,8 @@ import pandas as pd
 from restoration._errors import InputError
 from restoration._inputs.dates import clock_time
 from restoration._options import FilePath
+from restoration._phrases import counted
 from restoration._planning.territory import Territory
-from restoration._report.phrases import counted
 from restoration._study import output, statistics
 from restoration._study.trial import Trial
 

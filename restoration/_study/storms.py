@@ -13,9 +13,9 @@ from restoration._errors import InputError
 from restoration._feeder.parts import Branch
 from restoration._inputs.damage import YEAR_MIN, Damage, Job
 from restoration._options import STORM_FAULTS, check_count, check_positive
+from restoration._phrases import counted
 from restoration._planning.precedence import AmbiguousFeedError
 from restoration._planning.territory import Territory
-from restoration._report.phrases import counted
 from restoration._solver.problem import MAX_FAULTS, Floats
 from restoration._study.area import lines_within
 

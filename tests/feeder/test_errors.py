@@ -100,7 +100,7 @@ def test_harmless_errors_are_named_and_change_nothing(tmp_path, line, named):
 def test_many_warnings_of_a_kind_make_one_sentence(tmp_path):
     feeder = read(tmp_path, MODEL + "".join(f"Load.b.daily=p{n}\n" for n in range(50)))
     assert len(feeder.warnings) == 1
-    assert feeder.warnings[0].endswith("loadshape.p4; and 45 more.")
+    assert feeder.warnings[0].endswith("loadshape.p4 and 45 more.")
 
 
 def test_too_many_objects_are_refused_before_any_is_built(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 import restoration
 from restoration import InputError
+from tests.models import BRANCHED
 
 
 def damage(*rows, columns=()):
@@ -84,10 +85,12 @@ def test_device_isolation_darkens_the_section(branched):
     assert any("No protective device lies above line.bc" in note for note in plan.warnings)
 
 
-def test_a_model_without_devices_is_warned_of():
-    plan = restoration.plan("ieee13", damage(("line.684652", 5)), isolation="device")
-    assert plan.replay.verified
-    assert any("device" in note for note in plan.warnings)
+def test_a_model_without_devices_is_warned_of(tmp_path):
+    (tmp_path / "bare.dss").write_text(BRANCHED.replace("new fuse", "! new fuse"))
+    plan = restoration.plan(tmp_path / "bare.dss", TWO, isolation="device")
+    assert plan.replay.verified and restored(plan)["d"] == 0
+    (warning,) = plan.warnings
+    assert "no fuse, recloser, relay or switch" in warning
 
 
 def test_two_jobs_on_one_span_go_to_the_crews_with_the_skills(branched):

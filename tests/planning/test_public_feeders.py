@@ -58,6 +58,11 @@ def test_predicted_times_hold_for_random_damage(public, name, seed):
     assert_verified(restoration.plan(feeder, any_damage(feeder, 12, seed), isolation=isolation))
 
 
+def test_inspect_counts_as_opendss_does(public):
+    overview = restoration.inspect(public("ckt5"))
+    assert (overview.buses, overview.loads) == (2998, 1379)
+
+
 def test_device_isolation_on_real_fuses(public):
     feeder = public("smartds_p12u")
     damage = restoration.draw_damage(feeder, faults=12)

@@ -4,8 +4,8 @@ import math
 import pytest
 
 import restoration
+from restoration._phrases import duration
 from restoration._planning import planner
-from restoration._report.phrases import duration
 from tests.report.conftest import HOSTILE
 
 PHONE = {"width": 360, "height": 740}

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from restoration._phrases import counted
 from restoration._report import headlines
 from restoration._report.headlines import Headline
 from restoration._report.page import plan_tables
 from restoration._report.page.render import render
 from restoration._report.page.table import Table
-from restoration._report.phrases import counted
 
 if TYPE_CHECKING:
     from restoration._feeder.model import Feeder

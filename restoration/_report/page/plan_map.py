@@ -6,8 +6,8 @@ import math
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from restoration._phrases import counted
 from restoration._report.page.sheet import Sheet
-from restoration._report.phrases import counted
 from restoration._report.scene import Point, plan_scene, restored_min
 from restoration._report.series import outage_curve, plan_clock
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
+from restoration._phrases import some_of
 from restoration._report import document
 from restoration._report.page.table import Table
-from restoration._report.phrases import some_of
 from restoration._report.series import plan_clock
 
 if TYPE_CHECKING:

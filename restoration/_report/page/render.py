@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from restoration._report.phrases import counted, duration
+from restoration._phrases import counted, duration
 
 REPORT_FORMAT = 1
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from restoration._phrases import duration
 from restoration._report.clock import Clock
 from restoration._report.headlines import study_headlines
 from restoration._report.page.charts import Axis, count_axis, time_axis
 from restoration._report.page.render import render_page
 from restoration._report.page.sheet import Sheet
 from restoration._report.page.table import Table
-from restoration._report.phrases import duration
 from restoration._report.scene import scene_of
 from restoration._study.output import proof_line, replay_line
 

@@ -1,7 +1,8 @@
 """Small pieces of plain English."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import islice
 
 
 def counted(count: float, noun: str) -> str:
@@ -10,10 +11,10 @@ def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{ending}"
 
 
-def some_of(names: Sequence[str], most: int = 5) -> str:
+def some_of(names: Collection[str], most: int = 5, separator: str = ", ") -> str:
     """The first few names, and how many more there are."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    return separator.join(islice(names, most)) + rest
 
 
 def duration(minutes: float) -> str:
