@@ -13,6 +13,7 @@ from restoration._solver.one_crew.sweep import Rules, Sweep, effort_per_set, wid
 from restoration._solver.one_crew.tables import (
     MAX_GEOMETRY_FAULTS,
     choose_keys,
+    driving_dominates,
     geometry_of,
     key_table,
     most_keys,
@@ -23,6 +24,7 @@ _FIRST_EFFORT = 0.004
 _GROWTH = 4
 _LEAST_LAYER_TO_PRICE = 1_000
 _SHARE_FOR_PRICES = 0.3
+_SHARE_FOR_SEARCH = 0.5
 _SHARE_FOR_TABLES = 0.4
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
@@ -49,16 +51,16 @@ def solve_auto(run: Run, parts: Parts = ALL_PARTS) -> None:
     geometry = geometry_of(run.model)
     rules = Rules(geometry, no_keys(n), no_prices(n), dominance=parts.dominance)
     pricing = Pricing(run, geometry) if parts.prices else None
+    use_keys = parts.keys and driving_dominates(run)
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
-        if effort > search.effort_per_round():
-            search.improve(effort / 2)
+        search.improve(effort * _SHARE_FOR_SEARCH)
         if pricing:
             root = Sweep(run, rules, 1).layer
             prices = pricing.tuned(rules.prices, root, effort * _SHARE_FOR_TABLES)
             rules = rules._replace(prices=prices)
         count = most_keys(effort * _SHARE_FOR_TABLES, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
-        if parts.keys and effort > _FIRST_EFFORT and min(count, n) > len(rules.keys.faults):
+        if use_keys and min(count, n) > len(rules.keys.faults):
             rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
         limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)

@@ -1,72 +1,88 @@
 """Runs iterated local search, two walks at a time."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from restoration._solver.one_crew.local.tour import Tour, new_tour
-from restoration._solver.one_crew.local.walk import WORK, Walk, new_walk, walk_on
+from restoration._solver.one_crew.local.walk import WORK, Style, Walk, new_walk, walk_on
 from restoration._solver.one_crew.run import SLICE_S, Run
 from restoration._solver.problem import Ints
 
 _NEIGHBOURS = 5
-_EFFORT_PER_MOVE = 2.5e-8
+_EFFORT_PER_MOVE = 4e-8
 _KICKS_PER_FAULT = 2
-_IDLE_ROUNDS = 40
-_LARGEST_RESTART = 300
+_IDLE_WALKS = 80
+_LARGEST_RESTART = 200
 
-# A walk first accepts a loss of about this share of the cost per fault. Where driving dominates,
-# good plans differ by whole per cents; where repairs do, by a hundredth of that.
-_HEATS = (0.1, 0.003, 0.02)
+# The reach of a kick, and the loss first accepted as a share of the cost per fault. Where driving
+# dominates, good plans differ widely. Where repairs do, they differ in details.
+_BOLD = (150, 0.1)
+_CAREFUL = (15, 0.002)
+
+
+class _Walker(NamedTuple):
+    tour: Tour
+    walk: Walk
+    style: Style
 
 
 class Search:
-    """In each round, one walk leaves from the best plan and another from a random one."""
+    """One line of walks leaves from the best plan, and another from random ones."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._random = np.random.default_rng(run.settings.seed % 2**64)
         self._near = _nearest(run)
-        self._rounds = self._idle_rounds = 0
+        self._walkers: dict[int, _Walker] = {}
+        self._started = [0, 0]
+        self._idle_walks = 0
         self._cost = run.cost
 
     def descend(self) -> None:
         """Take the best plan to a local optimum."""
-        self._walk([self._run.order], kicks=0, heat=0.0)
+        walker = self._walker(self._run.order, Style(0, 0, 0.0))
+        while not self._go_on([walker])[0]:
+            pass
 
-    def improve(self, effort: float = np.inf) -> None:
-        """Do rounds until so much effort is spent, or many in a row have found nothing better."""
+    def improve(self, effort: float = math.inf) -> None:
+        """Walk on until so much effort is spent, or many walks in a row find nothing better."""
         run = self._run
         end = run.effort + effort
-        while run.effort < end:
+        while run.effort + 2 * SLICE_S <= end:
             if run.cost < self._cost:
-                self._cost, self._idle_rounds = run.cost, 0
-            if self._idle_rounds >= min(_IDLE_ROUNDS, run.size):
+                self._cost, self._idle_walks = run.cost, 0
+            if self._idle_walks >= min(_IDLE_WALKS, 2 * run.size):
                 return
-            other = self._random.permutation(run.size) if run.size < _LARGEST_RESTART else run.order
-            heat = _HEATS[self._rounds % len(_HEATS)] * run.cost / run.size
-            self._walk(
-                [run.order, other], _KICKS_PER_FAULT * run.size, heat / max(1, run.size / 100)
-            )
-            self._rounds += 1
-            self._idle_rounds += 1
+            walkers = [self._walkers.get(line) or self._start(line) for line in range(2)]
+            ended = self._go_on(walkers)
+            self._walkers = {line: walkers[line] for line in range(2) if not ended[line]}
+            self._idle_walks += sum(ended)
 
-    def effort_per_round(self) -> float:
-        """Roughly what one round takes."""
-        return 3e-4 * _KICKS_PER_FAULT * self._run.size
+    def _start(self, line: int) -> _Walker:
+        """The next walk of a line. Each line is bold and careful by turns."""
+        run, n = self._run, self._run.size
+        self._started[line] += 1
+        reach, heat = _BOLD if (self._started[line] + line) % 2 == 0 else _CAREFUL
+        order = run.order
+        if n > _LARGEST_RESTART:
+            heat *= _LARGEST_RESTART / n
+        elif line == 1:
+            order = self._random.permutation(n)
+        return self._walker(order, Style(_KICKS_PER_FAULT * n, reach, heat * run.cost / n))
 
-    def _walk(self, orders: list[Ints], kicks: int, heat: float) -> None:
+    def _walker(self, order: Ints, style: Style) -> _Walker:
+        return _Walker(new_tour(order), new_walk(order, int(self._random.integers(2**63))), style)
+
+    def _go_on(self, walkers: list[_Walker]) -> list[bool]:
+        """Take each walk one slice further, and say which have ended."""
         run, work = self._run, int(SLICE_S / _EFFORT_PER_MOVE)
-
-        def go_on(walker: tuple[Tour, Walk]) -> bool:
-            return walk_on(run.model, self._near, *walker, kicks, heat, work)
-
-        seeds = self._random.integers(2**63, size=len(orders)).tolist()
-        walkers = [(new_tour(o), new_walk(o, seed)) for o, seed in zip(orders, seeds, strict=True)]
-        while walkers:
-            ended = list(run.map(go_on, walkers))
-            for _, walk in walkers:
-                run.offer(walk.best)
-            run.spend(sum(int(walk.counters[WORK]) for _, walk in walkers) * _EFFORT_PER_MOVE)
-            walkers = [walker for walker, done in zip(walkers, ended, strict=True) if not done]
+        ended = list(run.map(lambda w: walk_on(run.model, self._near, *w, work), walkers))
+        for walker in walkers:
+            run.offer(walker.walk.best)
+        run.spend(sum(int(walker.walk.counters[WORK]) for walker in walkers) * _EFFORT_PER_MOVE)
+        return ended
 
 
 def _nearest(run: Run) -> Ints:

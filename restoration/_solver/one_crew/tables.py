@@ -4,6 +4,7 @@ import numpy as np
 
 from restoration._solver.one_crew.dp.dominance import Geometry, measure_geometry
 from restoration._solver.one_crew.dp.keys import KeyTable, fill_table, rank_keys
+from restoration._solver.one_crew.local.plans import plan_cost
 from restoration._solver.one_crew.model import Model
 from restoration._solver.one_crew.run import Run, slices
 from restoration._solver.problem import Ints
@@ -11,7 +12,7 @@ from restoration._solver.problem import Ints
 MAX_GEOMETRY_FAULTS = 300
 """Measuring the geometry takes cubic time, and far larger problems cannot be proven anyway."""
 
-NO_GEOMETRY = Geometry(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0))
+NO_GEOMETRY = Geometry(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0))
 _EFFORT_PER_KEY_SET = 2.5e-7
 _MOST_KEYS = 28
 
@@ -21,7 +22,8 @@ def geometry_of(model: Model) -> Geometry:
     n = len(model.parent)
     if n > MAX_GEOMETRY_FAULTS:
         return NO_GEOMETRY
-    geometry = Geometry(model.arcs - model.repair, np.zeros((n + 1, n)), np.full(n, np.inf))
+    into = np.ascontiguousarray(model.arcs[:n].T)
+    geometry = Geometry(into, model.arcs - model.repair, np.zeros((n + 1, n)), np.full(n, np.inf))
     measure_geometry(model, geometry)
     np.fill_diagonal(geometry.drive, 0.0)
     return geometry
@@ -31,6 +33,12 @@ def no_keys(n: int) -> KeyTable:
     """The table that bounds everything by 0."""
     none = np.zeros(0, np.int64)
     return KeyTable(none, np.full(n, -1), none, np.zeros((0, n)), np.zeros((1, 0), np.float32))
+
+
+def driving_dominates(run: Run) -> bool:
+    """Whether the best plan loses more to driving than to repairs, so that keys are worth it."""
+    driving = run.model._replace(arcs=run.model.arcs - run.model.repair)
+    return 2 * plan_cost(driving, run.order, np.empty(run.size + 1)) > run.cost
 
 
 def most_keys(effort: float, memory_bytes: float) -> int:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.one_crew.dp.horn import END, Blocks
+from restoration._solver.one_crew.dp.lesser import lesser
 from restoration._solver.one_crew.dp.survey import Survey, lit_by
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
@@ -21,6 +22,7 @@ class Geometry(NamedTuple):
     """What the matrix allows.
 
     Attributes:
+        into: The arcs between faults, transposed.
         drive: The shortest drive from each place to each fault, by way of any others.
         handicap: For two faults, the most by which an arc from the first is longer than the arc
             to the same fault from the second.
@@ -28,6 +30,7 @@ class Geometry(NamedTuple):
             triangle inequality fails.
     """
 
+    into: Floats
     drive: Floats
     handicap: Floats
     detour: Floats
@@ -37,23 +40,27 @@ class Trace(NamedTuple):
     """Room to follow one path.
 
     Attributes:
-        ready: The position after which a fault waits for none of the path's repairs.
+        ready: The position after which a fault waits for no other; n if it still does.
         dark: The weight that is dark on the way to each position.
         insertion: For a fault left, the most that it adds to the path's cost to have repaired
             it at the best point on the way.
+        credit: Scratch for the insertions.
         saving: For a fault left, the least that it takes from the rest of the plan to strike it.
+        lit: For a fault left, the weight that it would light now.
     """
 
     ready: Ints
     dark: Floats
     insertion: Floats
+    credit: Floats
     saving: Floats
+    lit: Floats
 
 
 def empty_trace(n: int) -> Trace:
     """Room for a trace."""
-    real = np.zeros((3, n + 1))
-    return Trace(np.zeros(n + 1, np.int64), real[0], real[1], real[2])
+    real = np.zeros((5, n + 1))
+    return Trace(np.zeros(n + 1, np.int64), real[0], real[1], real[2], real[3], real[4])
 
 
 @lean_kernel
@@ -86,18 +93,22 @@ def find_savings(
     spared k's detour. So each other fault saves the former its duration if it comes before k,
     and else saves its own weight, spread as in Horn's schedule, the detour.
     """
+    lit, saving, detour = trace.lit, trace.saving, geometry.detour
     for index in range(count):
         fault = survey.left[index]
-        lit, detour = lit_by(survey, fault), geometry.detour[fault]
-        saving = min(detour, 0.0) * dark
-        if lit > 0 and detour > 0:
-            block = blocks.first[len(blocks.first) - 1]
-            while block != END:
-                saving += min(lit * blocks.time[block], detour * blocks.weight[block])
-                block = blocks.following[block]
-            own = min(lit, detour * blocks.ratio[blocks.block[fault]])
-            saving -= own * survey.duration[fault]
-        trace.saving[fault] = saving
+        lit[fault] = lit_by(survey, fault)
+        own = min(lit[fault], detour[fault] * blocks.ratio[blocks.block[fault]])
+        saving[fault] = -own * survey.duration[fault]
+    block = blocks.first[len(detour)]
+    while block != END:
+        time, weight = blocks.time[block], blocks.weight[block]
+        for fault in range(len(detour)):
+            saving[fault] += lesser(lit[fault] * time, detour[fault] * weight)
+        block = blocks.following[block]
+    for index in range(count):
+        fault = survey.left[index]
+        if detour[fault] <= 0:
+            saving[fault] = detour[fault] * dark
 
 
 @lean_subroutine
@@ -112,7 +123,9 @@ def follow(
         trace.ready[path[position]] = position
         trace.dark[position] = 0.0
     for fault in range(n):
-        trace.ready[fault] = max(trace.ready[fault], trace.ready[model.parent[fault]])
+        parent = model.parent[fault]
+        blocked = survey.holder[parent] < n
+        trace.ready[fault] = n if blocked else max(trace.ready[fault], trace.ready[parent])
         if survey.holder[fault] == n:
             trace.dark[trace.ready[fault]] += model.weight[fault]
     for position in range(len(path) - 1, -1, -1):
@@ -121,20 +134,27 @@ def follow(
 
 
 @lean_subroutine
-def _insertion(
-    model: Model, path: NDArray[np.int16], fault: int, own: float, trace: Trace
-) -> float:
-    """The cheapest way to have repaired a fault before the path's last, crediting the weight
-    `own` from when it would have been lit."""
-    best, credit = np.inf, 0.0
+def _find_insertions(
+    model: Model, geometry: Geometry, path: NDArray[np.int16], trace: Trace
+) -> None:
+    """The cheapest way to have repaired each fault before the path's last, crediting its own
+    weight from when it would have been lit."""
+    n = len(model.parent)
+    for fault in range(n):
+        trace.insertion[fault], trace.credit[fault] = np.inf, 0.0
     for position in range(len(path) - 1, -1, -1):
-        place = path[position - 1] if position else len(model.parent)
-        arc, onward = model.arcs[place, path[position]], model.arcs[fault, path[position]]
-        lit = own if position > trace.ready[fault] else 0.0
-        detour = model.arcs[place, fault] + onward - arc
-        best = min(best, trace.dark[position] * detour - lit * onward - credit)
-        credit += lit * arc
-    return best
+        there = model.arcs[path[position - 1] if position else n]
+        onward, arc, dark = (
+            geometry.into[path[position]],
+            there[path[position]],
+            trace.dark[position],
+        )
+        for fault in range(n):
+            weight, credit = model.weight[fault], trace.credit[fault]
+            lit = weight if position > trace.ready[fault] else 0.0
+            cost = dark * (there[fault] - arc) + (dark - lit) * onward[fault] - credit
+            trace.insertion[fault] = lesser(trace.insertion[fault], cost)
+            trace.credit[fault] = credit + lit * arc
 
 
 @lean_subroutine
@@ -148,11 +168,10 @@ def skips_a_fault(
 ) -> bool:
     """Whether some fault left would have cost less on the way than it must cost later."""
     n = len(model.parent)
+    _find_insertions(model, geometry, path, trace)
     for index in range(n - len(path)):
         fault = survey.left[index]
-        own = model.weight[fault] if survey.above[fault] == n else 0.0
-        trace.insertion[fault] = _insertion(model, path, fault, own, trace)
-        lit, saving = lit_by(survey, fault), trace.saving[fault]
+        lit, saving = trace.lit[fault], trace.saving[fault]
         direct = min(saving, 0.0) + lit * (geometry.drive[path[-1], fault] + model.repair[fault])
         if trace.insertion[fault] + margin < max(saving, direct):
             return True

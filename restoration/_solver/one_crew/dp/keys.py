@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.one_crew.dp.lesser import lesser
 from restoration._solver.one_crew.dp.survey import Survey
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
@@ -68,8 +69,7 @@ def fill_table(model: Model, table: KeyTable, into: Singles, begin: int, end: in
             if mask >> first & 1:
                 rest, times = table.after[mask, first], into[first]
                 for key in range(len(best)):
-                    cost, known = dark * times[key] + rest, best[key]
-                    best[key] = cost if cost < known else known
+                    best[key] = lesser(best[key], dark * times[key] + rest)
         for key in range(count):
             if not mask >> key & 1:
                 table.after[mask | 1 << key, key] = best[key]
@@ -90,8 +90,7 @@ def key_bounds(model: Model, table: KeyTable, survey: Survey, count: int, bound:
         if mask >> key & 1:
             rest, times = table.after[mask, key] * _SHRINK - _UNDERFLOW, table.reach[key]
             for fault in range(len(times)):
-                cost, known = dark * times[fault] + rest, bound[fault]
-                bound[fault] = cost if cost < known else known
+                bound[fault] = lesser(bound[fault], dark * times[fault] + rest)
 
 
 @lean_subroutine

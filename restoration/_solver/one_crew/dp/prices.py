@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.one_crew.dp.lesser import lesser
 from restoration._solver.one_crew.dp.survey import Survey
 from restoration._solver.problem import Floats, Ints
 
@@ -69,11 +70,10 @@ def fill_walks(table: PriceTable, walks: Walks, begin: int, end: int) -> None:
             otherwise = walks.second[rest, fault] - table.price[fault]
             for place in range(len(best)):
                 cost = level * into[place] + (otherwise if place == banned else onward)
-                known, runner_up, leader = best[place], second[place], first[place]
-                loser = known if cost < known else cost
-                best[place] = cost if cost < known else known
-                first[place] = fault if cost < known else leader
-                second[place] = loser if loser < runner_up else runner_up
+                known = best[place]
+                best[place] = lesser(cost, known)
+                first[place] += (cost < known) * (fault - first[place])
+                second[place] = lesser(second[place], known if cost < known else cost)
 
 
 @lean_subroutine

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver.jit import lean_subroutine
+from restoration._solver.one_crew.dp.lesser import lesser
 from restoration._solver.one_crew.dp.states import holds
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
@@ -60,8 +61,7 @@ def shorten_durations(model: Model, place: int, duration: Floats) -> None:
     """Let each fault be entered from one more place."""
     arcs = model.arcs[place]
     for fault in range(len(arcs)):
-        arc, known = arcs[fault], duration[fault]
-        duration[fault] = arc if arc < known else known
+        duration[fault] = lesser(duration[fault], arcs[fault])
 
 
 @lean_subroutine

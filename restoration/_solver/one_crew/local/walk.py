@@ -28,6 +28,14 @@ _MOVES_PER_GAP = 9
 _LEAST_GAIN = 1e-12
 
 
+class Style(NamedTuple):
+    """A walk makes so many kicks of at most `reach` positions, and cools from `heat` to 0."""
+
+    kicks: int
+    reach: int
+    heat: float
+
+
 class Walk(NamedTuple):
     """A search that can pause after any fault.
 
@@ -151,9 +159,9 @@ def _settle(tour: Tour, walk: Walk, heat: float) -> None:
 
 
 @lean_subroutine
-def _kick(walk: Walk, n: int) -> Move:
-    """Exchange two random blocks, each reversed at random: a double bridge."""
-    span = min(n, 3 + _below(walk, min(n, 6 * _LONGEST_BLOCK)))
+def _kick(walk: Walk, n: int, reach: int) -> Move:
+    """Exchange two random blocks, within `reach` positions and each maybe reversed."""
+    span = min(n, 3 + _below(walk, min(n, reach)))
     a = _below(walk, n - span + 1)
     one, other = a + 1 + _below(walk, span - 1), a + 1 + _below(walk, span - 1)
     flips = _below(walk, 16)
@@ -161,10 +169,8 @@ def _kick(walk: Walk, n: int) -> Move:
 
 
 @lean_kernel
-def walk_on(
-    model: Model, near: Ints, tour: Tour, walk: Walk, kicks: int, heat: float, work: int
-) -> bool:
-    """Do about `work` more of a walk that cools from `heat` to 0 over so many kicks.
+def walk_on(model: Model, near: Ints, tour: Tour, walk: Walk, style: Style, work: int) -> bool:
+    """Do about `work` more of a walk.
 
     `near` holds each fault's nearest others. Returns whether the walk has ended.
     """
@@ -182,10 +188,10 @@ def walk_on(
             fault = walk.queue[counters[WAITING]]
             walk.queued[fault] = False
             move = _best_move(model, tour, walk, near[fault], tour.position[fault])
-        elif counters[KICKS] < kicks:
-            _settle(tour, walk, heat * (1 - counters[KICKS] / kicks))
+        elif counters[KICKS] < style.kicks:
+            _settle(tour, walk, style.heat * (1 - counters[KICKS] / style.kicks))
             counters[KICKS] += 1
-            move = _kick(walk, n)
+            move = _kick(walk, n, style.reach)
         else:
             return True
         if move[3]:
