@@ -4,7 +4,7 @@ import numpy as np
 
 from restoration._solver.fleet.labels import Labels, Tables
 from restoration._solver.fleet.model import clock
-from restoration._solver.fleet.shared_work import Scratch, shared_work_bound
+from restoration._solver.fleet.shared_work import Scratch, shared_work_bound, wait_for_paths
 from restoration._solver.jit import lean_subroutine
 
 
@@ -20,6 +20,7 @@ def appraise(tables: Tables, scratch: Scratch, labels: Labels, label: int, cutof
     head.bound = head.cost + waiting
     if left > 0 and head.bound < cutoff:
         _least_durations(tables, scratch, labels, label, left)
+        head.bound += wait_for_paths(scratch, left)
         head.bound = max(head.bound, head.cost + settled + shared_work_bound(scratch, left))
 
 

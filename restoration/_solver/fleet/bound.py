@@ -33,14 +33,11 @@ def horn_bound(fleet: Fleet, limits: Earliest, horizon: float) -> float:
     weight, order = fleet.faults["weight"], fleet_order(fleet, limits.duration)
     done = np.cumsum(limits.duration[order])
     mean_work = weight[order] @ done / weight.sum() * (1 - 1e-12)
-    path = [*limits.duration.tolist(), 0.0]
-    for fault, above in enumerate(fleet.faults["parent"].tolist()):
-        path[fault] += path[above]
-    least_work = min(mean_work, np.array(path[:-1])[weight > 0].min())
+    least_work = min(mean_work, _path_work(fleet, limits)[weight > 0].min())
 
     # More work than `capacity[i]` takes longer than `times[i]`. Each step is taken at its far end.
     times = np.linspace(0, horizon, min(1024, 64 + 8 * len(weight)))
-    capacity = sum((pool.capacity_by(times) for pool in make_pools(fleet, limits)), 0 * times)
+    capacity = _capacity(make_pools(fleet, limits), times)
     work = np.minimum(np.append(capacity[1:], np.inf), done[-1])
     work, times = work[work >= least_work], times[work >= least_work]
     below, above = work < mean_work, work >= mean_work
@@ -60,6 +57,7 @@ def priced_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> I
         return
     offset = 0.3 * float(weight @ lit / weight.sum())
     market, horizon = None, 1.2 * lit[weight > 0].max()
+    limits = limits._replace(lit=_after_path_work(fleet, limits, pools, horizon))
     for buckets, share, most, first_step, last_step in _STAGES:
         buckets = min(buckets, _MOST_CELLS // len(weight))
         step_work = _WORK_PER_CELL * buckets * (len(weight) + 5) * (1 + len(pools))
@@ -75,6 +73,28 @@ def priced_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> I
         at_once = max(1, int(SLICE_WORK / step_work))
         for start in range(0, len(steps), at_once):
             yield ascend(fleet, market, steps[start : start + at_once])
+
+
+def _capacity(pools: list[Pool], times: Floats) -> Floats:
+    return sum((pool.capacity_by(times) for pool in pools), np.zeros(len(times)))
+
+
+def _path_work(fleet: Fleet, limits: Earliest) -> Floats:
+    """For each fault, its duration and those of all above it, less a margin for rounding."""
+    path = [*limits.duration.tolist(), 0.0]
+    for fault, above in enumerate(fleet.faults["parent"].tolist()):
+        path[fault] += path[above]
+    return np.array(path[:-1]) * (1 - 1e-12)
+
+
+def _after_path_work(fleet: Fleet, limits: Earliest, pools: list[Pool], horizon: float) -> Floats:
+    """The earliest times again: no fault is lit before the crews can do all the work above it.
+
+    Left to itself the relaxation would light a part of its load after a part of that work.
+    """
+    times = horizon * np.linspace(0, 1, 2048) ** 2
+    too_soon = np.searchsorted(_capacity(pools, times), _path_work(fleet, limits)) - 1
+    return np.maximum(limits.lit, times[np.maximum(0, too_soon)])
 
 
 def _market(

@@ -1,5 +1,6 @@
 """The time, work and threads that one run may use."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -38,10 +39,13 @@ class Budget:
     def seconds_left(self) -> float:
         """The time to the limit; 0 once it has passed or the run was stopped."""
         now = perf_counter()
+        spent_s, limit_s = now - self._began, self.settings.time_limit_s
         if threading.get_ident() == self._caller and now - self._reported > _REPORT_EVERY_S:
             self._reported = now
-            self.settings.progress(self.step, None)
-        return 0.0 if self._stopped else max(0.0, self.settings.time_limit_s - (now - self._began))
+            self.settings.progress(
+                self.step, spent_s / limit_s if spent_s < limit_s < math.inf else None
+            )
+        return 0.0 if self._stopped else max(0.0, limit_s - spent_s)
 
     def run(self, tasks: Sequence[Callable[[], T]], *, side_by_side: bool = True) -> list[T]:
         """The results of independent tasks, in their order."""

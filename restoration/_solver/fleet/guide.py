@@ -48,8 +48,8 @@ def make_roads(fleet: Fleet, budget: Budget) -> Roads | None:
     place, count = fleet.faults["place"].astype(np.intp), len(fleet.faults)
     origins = np.concatenate([place, fleet.crews["start"]])
     sample = fleet.travel[np.ix_(origins[:: 1 + count // 50], place)].ravel()
-    usual = np.partition(sample, len(sample) * 3 // 4)[len(sample) * 3 // 4]
-    unit = float(8 * usual or sample.max() or 1.0) / 65535
+    # By the median, so that a few huge times for closed roads do not blur all the others.
+    unit = float(10 * np.median(sample) or sample.max() or 1.0) / 65535
     rough = np.empty((len(origins), count), np.uint16)
     width = min(_NEIGHBOURS, count)
     near = np.empty((len(origins), width), np.uint16)

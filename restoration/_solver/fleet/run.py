@@ -95,10 +95,10 @@ class Run:
         work = min(_QUICK_PROOF_WORK, 0.15 * self._work)
         self._learn(search, sweep(tables, root, search.best[0], budget, work))
         if not self._proven(search):
-            self._bound_and_search(search, 0.1 * self._work)
+            self._bound_and_search(search, 0.3 * self._work)
         if not self._proven(search):
             budget.step = "Proving the routes optimal"
-            work = min(_MOST_PROOF_WORK, 0.6 * self._work, budget.work_left)
+            work = min(_MOST_PROOF_WORK, 0.5 * self._work, budget.work_left)
             for verdict in deepen(tables, root, (self._lower_bound, search.best[0]), budget, work):
                 self._learn(search, verdict)
 

@@ -12,14 +12,16 @@ from restoration._solver.fleet.schedule import empty_schedule, install, load_pla
 from restoration._solver.problem import Floats
 
 _LANES = 2
+_BLIND_SHARE = 0.25
 _WORK_WORTH_A_THREAD = 1e6
 _WORTHWHILE_GAIN = 2e-4
 # Temperatures are in units of a usual drive, times the weight that waits for a crew.
 _HOTTEST, _COLDEST = 0.9, 0.012
 # The spread weights count this much beside the true ones at first, and fade out.
 _FIRST_SMOOTHING, _SMOOTHING_ENDS = 0.7, 0.9
-# So many times in a round, the lane that is behind takes over the plan of the other.
-_ERAS = 16
+# A round has up to so many eras, and after each the lane that is behind takes the other's plan.
+# Small problems have fewer, as they gain more from lanes that differ.
+_MOST_ERAS, _FAULTS_PER_ERA = 16, 32
 
 
 class _Lane:
@@ -29,7 +31,7 @@ class _Lane:
         self._fleet, self._roads = fleet, roads
         self._schedule = empty_schedule(fleet)
         self._jobs = self._schedule.jobs[:-1]
-        self._blind_share = 0.25 if fleet.crews["rest"].any() else 0.0
+        self._blind_share = _BLIND_SHARE if fleet.crews["rest"].any() else 0.0
         # Padded, so that no two lanes write to the same cache line.
         self._random = np.full(16, seed)[8:]
         self._chosen = np.zeros(LARGEST_REBUILD + 64, np.uint16)[32:]
@@ -78,8 +80,10 @@ class Search:
         hop = roads.unit * np.take_along_axis(roads.rough, roads.near[:, :2], axis=1).mean()
         self._time_scale = float(2.5 * hop + 0.05 * fleet.faults["repair"].mean())
 
-        self._round_work, self._longest_round = 1.5e3 * count**2.5, 2e5 * count**2
-        self._patience, self._in_vain = min(300 * count**4, 6e9), 0.0
+        # Measured on storms: at 50 faults many short rounds do best, from 200 up one long one.
+        self._round_work = 2e5 + 1.5e3 * count**2.5
+        self._longest_round = 1e6 + 600.0 * count**3
+        self._patience, self._in_vain = min(2e6 + 300 * count**4, 6e9), 0.0
         share = 0.01 * min(settings.effort, settings.time_limit_s) * WORK_PER_EFFORT
         self._tidy_work = min(4e3 * count**2, share, 5e8)
         self._spare_s = 2 * self._tidy_work / WORK_PER_EFFORT
@@ -117,14 +121,14 @@ class Search:
         for lane in lanes:
             lane.load(self.best[1])
         stages = max(6, int((max(0.0, work) / 5e4) ** 0.5), int(work / (4 * SLICE_WORK)))
-        era = 0
+        era, eras = 0, min(_MOST_ERAS, len(self._spread) // _FAULTS_PER_ERA)
         for done in paced(self._budget, stages, self._spare_s):
             smoothing = _FIRST_SMOOTHING * max(0.0, 1 - done / _SMOOTHING_ENDS)
             temperature = _HOTTEST * (_COLDEST / _HOTTEST) ** done * (1 + smoothing)
             self._stage(lanes, smoothing, temperature, work / stages)
             self._budget.work_left -= len(lanes) * work / stages
-            if int(done * _ERAS) > era:
-                era = int(done * _ERAS)
+            if int(done * eras) > era:
+                era = int(done * eras)
                 ahead, *others = sorted(lanes, key=_Lane.smoothed_cost)
                 for lane in others:
                     lane.load(ahead.present())

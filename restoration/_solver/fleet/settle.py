@@ -79,7 +79,7 @@ def _shift_blame(fleet: Fleet, schedule: Schedule, room: float) -> float:
     Faults are taken in depth-first order, so the blame of each shifts once at most.
     """
     jobs, tally = schedule.jobs, schedule.tally[0]
-    excess: float = 0.0
+    excess = 0.0
     for word in range(len(schedule.upset)):
         bits = schedule.upset[word]
         while bits:
@@ -95,7 +95,7 @@ def _shift_blame(fleet: Fleet, schedule: Schedule, room: float) -> float:
                     continue
                 excess += site.weight * (jobs[blame].finish - jobs[job.blame].finish)
                 if excess >= room:
-                    return excess
+                    return float(excess)
                 job.old_blame, job.blame = job.blame, blame
                 schedule.reblamed[tally.reblamed] = fault
                 tally.reblamed += 1

@@ -10,7 +10,7 @@ from restoration._solver.fleet.model import Records, record
 from restoration._solver.jit import lean_subroutine
 from restoration._solver.problem import Floats, Ints
 
-_NOTE = record(whole="top above group rank", real="lit duration weight time ratio cost")
+_NOTE = record(whole="top above group rank", real="lit duration path weight time ratio cost")
 _SPAN = record(real="ratio end weight cost")
 
 
@@ -19,9 +19,9 @@ class Scratch(NamedTuple):
 
     Attributes:
         notes: For each fault, the earliest that it is `lit` and the nearest fault left at or above
-            it, its `top`. A fault left also has its least `duration` and the fault left `above`
-            it; and while it heads a `group`, the group's `weight`, `time`, `ratio` and `rank`,
-            and its `cost` on one machine.
+            it, its `top`. A fault left also has its least `duration`, the fault left `above`
+            it and the work on its `path`; and while it heads a `group`, the group's `weight`,
+            `time`, `ratio` and `rank`, and its `cost` on one machine.
         left: The faults left.
         spans: For each rank, the same of its group, and when it ends.
         starts: When each crew can start on the durations, in order.
@@ -54,6 +54,22 @@ def shared_work_bound(scratch: Scratch, left: int) -> float:
     spread = _pour(scratch, ranks) + _held_back(scratch, left)
     start, end = scratch.starts[0], scratch.spans[ranks - 1].end
     return float(max(spread, weight * start + (cost * (end - start) / work if work > 0 else 0.0)))
+
+
+@lean_subroutine
+def wait_for_paths(scratch: Scratch, left: int) -> float:
+    """Light no fault before the crews can do all the work left above it. Returns the added cost."""
+    added = 0.0
+    for position in range(left):
+        note = scratch.notes[scratch.left[position]]
+        note.path = note.duration + scratch.notes[note.above].path
+        crews, total = 1, note.path + scratch.starts[0]
+        while total > crews * scratch.starts[crews]:
+            crews, total = crews + 1, total + scratch.starts[crews]
+        wait = max(0.0, total / crews - note.lit)
+        note.lit += wait
+        added += note.weight * wait
+    return added
 
 
 @lean_subroutine
