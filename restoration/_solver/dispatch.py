@@ -7,13 +7,13 @@ import numpy as np
 
 from restoration._solver.problem import Floats, Ints, Problem, Routes, eligible, top_down
 
-Rule = Callable[[Ints, Floats], np.intp]
-"""Given the faults that a crew may take and its drive to each, the position of the one to take."""
+Rule = Callable[[Ints, Floats], int]
+"""Picks one of the faults that a crew may take, given its drive to every fault."""
 
 
 def nearest_first(problem: Problem) -> Routes:
     """Go to the nearest fault left. For one crew this is the paper's GiD."""
-    return _hand_out(problem, lambda faults, drive: drive.argmin())
+    return _hand_out(problem, _nearest)
 
 
 def weight_per_distance(problem: Problem) -> Routes:
@@ -22,11 +22,13 @@ def weight_per_distance(problem: Problem) -> Routes:
     Faults with no weight behind them come last, nearest first.
     """
     behind = _weight_behind(problem)
+    all_needed = behind.all()
 
-    def choose(faults: Ints, drive: Floats) -> np.intp:
-        weight = behind[faults]
-        ratio = np.divide(drive, weight, out=np.full(len(faults), np.inf), where=weight > 0)
-        return (ratio if weight.any() else drive).argmin()
+    def choose(faults: Ints, drive: Floats) -> int:
+        needed = faults if all_needed else faults[behind[faults] > 0]
+        if len(needed) == 0:
+            return _nearest(faults, drive)
+        return needed.item((drive[needed] / behind[needed]).argmin())
 
     return _hand_out(problem, choose)
 
@@ -39,9 +41,9 @@ def most_customers_first(problem: Problem) -> Routes:
     """
     behind = _weight_behind(problem)
 
-    def choose(faults: Ints, drive: Floats) -> np.intp:
+    def choose(faults: Ints, drive: Floats) -> int:
         weight = behind[faults]
-        return np.where(weight == weight.max(), drive, np.inf).argmin()
+        return _nearest(faults[weight == weight.max()], drive)
 
     return _hand_out(problem, choose)
 
@@ -50,7 +52,7 @@ def list_schedule(problem: Problem) -> Routes:
     """Hand out Horn's order, the best for one crew if each drive were the shortest possible."""
     order = horn_order(problem.parent, problem.weight, problem.repair + shortest_drive(problem))
     rank = np.argsort(order)
-    return _hand_out(problem, lambda faults, drive: rank[faults].argmin())
+    return _hand_out(problem, lambda faults, drive: faults.item(rank[faults].argmin()))
 
 
 def shortest_drive(problem: Problem) -> Floats:
@@ -101,6 +103,10 @@ def horn_order(parent: Ints, weight: Floats, duration: Floats) -> list[int]:
     return order[1:]
 
 
+def _nearest(faults: Ints, drive: Floats) -> int:
+    return faults.item(drive[faults].argmin())
+
+
 def _weight_behind(problem: Problem) -> Floats:
     behind = problem.weight.copy()
     for fault in reversed(top_down(problem.parent)):
@@ -124,10 +130,9 @@ def _hand_out(problem: Problem, choose: Rule) -> Routes:
             faults = (waiting & allowed[number]).nonzero()[0]
             if len(faults) == 0:
                 continue
-            fault = faults[choose(faults, drive[faults])]
-        fault = int(fault)
+            fault = choose(faults, drive)
         waiting[fault] = False
-        routes[number].append(fault)
+        routes[number].append(int(fault))
         worked = worked + drive.item(fault) + problem.repair.item(fault)
         heapq.heappush(free, (crews[number].clock(worked), number, depots + fault, worked))
     return tuple(tuple(route) for route in routes)

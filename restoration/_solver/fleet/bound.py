@@ -94,7 +94,8 @@ def _after_path_work(fleet: Fleet, limits: Earliest, pools: list[Pool], horizon:
     """
     times = horizon * np.linspace(0, 1, 2048) ** 2
     too_soon = np.searchsorted(_capacity(pools, times), _path_work(fleet, limits)) - 1
-    return np.maximum(limits.lit, times[np.maximum(0, too_soon)])
+    lit: Floats = np.maximum(limits.lit, times[np.maximum(0, too_soon)])
+    return lit
 
 
 def _market(

@@ -42,9 +42,8 @@ class Budget:
         spent_s, limit_s = now - self._began, self.settings.time_limit_s
         if threading.get_ident() == self._caller and now - self._reported > _REPORT_EVERY_S:
             self._reported = now
-            self.settings.progress(
-                self.step, spent_s / limit_s if spent_s < limit_s < math.inf else None
-            )
+            share = spent_s / limit_s if spent_s < limit_s < math.inf else None
+            self.settings.progress(self.step, share)
         return 0.0 if self._stopped else max(0.0, limit_s - spent_s)
 
     def run(self, tasks: Sequence[Callable[[], T]], *, side_by_side: bool = True) -> list[T]:

@@ -127,6 +127,7 @@ class Run:
 
     def _raise_bound(self, work: float) -> None:
         lit = timeline(self._problem, self._routes).lit[original_numbers(self._fleet)]
+        # With one thread the search waits for this, so it must leave half of the time.
         leave_s = 0.5 * min(self._budget.seconds_left(), 1e9)
         bounds = priced_bounds(self._fleet, self._limits, lit, work)
         while self._budget.seconds_left() > leave_s and (bound := next(bounds, None)) is not None:

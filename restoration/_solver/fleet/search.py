@@ -12,7 +12,7 @@ from restoration._solver.fleet.schedule import empty_schedule, install, load_pla
 from restoration._solver.problem import Floats
 
 _LANES = 2
-_BLIND_SHARE = 0.25
+_WRAP_UP_WORK_PER_FAULT = 2e4
 _WORK_WORTH_A_THREAD = 1e6
 _WORTHWHILE_GAIN = 2e-4
 # Temperatures are in units of a usual drive, times the weight that waits for a crew.
@@ -31,7 +31,7 @@ class _Lane:
         self._fleet, self._roads = fleet, roads
         self._schedule = empty_schedule(fleet)
         self._jobs = self._schedule.jobs[:-1]
-        self._blind_share = _BLIND_SHARE if fleet.crews["rest"].any() else 0.0
+        self._blind_share = 0.25 if fleet.crews["rest"].any() else 0.0
         # Padded, so that no two lanes write to the same cache line.
         self._random = np.full(16, seed)[8:]
         self._chosen = np.zeros(LARGEST_REBUILD + 64, np.uint16)[32:]
@@ -86,7 +86,7 @@ class Search:
         self._patience, self._in_vain = min(2e6 + 300 * count**4, 6e9), 0.0
         share = 0.01 * min(settings.effort, settings.time_limit_s) * WORK_PER_EFFORT
         self._tidy_work = min(4e3 * count**2, share, 5e8)
-        self._spare_s = 2 * self._tidy_work / WORK_PER_EFFORT
+        self._spare_s = (2 * self._tidy_work + _WRAP_UP_WORK_PER_FAULT * count) / WORK_PER_EFFORT
         budget.work_left -= self._tidy_work
 
     def glance(self) -> None:
