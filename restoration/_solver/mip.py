@@ -37,7 +37,9 @@ def solve_mip(problem: Problem, settings: Settings) -> Outcome:
             "Use the method 'auto'."
         )
     places = problem.num_depots + np.arange(n)
-    arcs = problem.travel[np.ix_([*places, problem.crews[0].start], places)] + problem.repair
+    arcs = (
+        problem.travel[np.ix_(np.append(places, problem.crews[0].start), places)] + problem.repair
+    )
     np.fill_diagonal(arcs, 0.0)
     route = _follow(-arcs)
     cost = timeline(problem, [route]).objective

@@ -23,10 +23,12 @@ from restoration._solver.one_crew.tables import (
 _FIRST_EFFORT = 0.004
 _GROWTH = 4
 _LEAST_LAYER_TO_PRICE = 1_000
-_SHARE_FOR_PRICES = 0.3
-_SHARE_FOR_SEARCH = 0.5
-_SHARE_FOR_TABLES = 0.4
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
+
+# Shares of a round's effort. Where repairs dominate, beams find better plans than walks do.
+_SHARE_FOR_SEARCH = {"driving": 0.5, "repairs": 0.15}
+_SHARE_FOR_KEYS = 0.4
+_SHARE_FOR_PRICES = 0.3
 
 
 class Parts(NamedTuple):
@@ -51,23 +53,31 @@ def solve_auto(run: Run, parts: Parts = ALL_PARTS) -> None:
     geometry = geometry_of(run.model)
     rules = Rules(geometry, no_keys(n), no_prices(n), dominance=parts.dominance)
     pricing = Pricing(run, geometry) if parts.prices else None
-    use_keys = parts.keys and driving_dominates(run)
+    regime = "driving" if driving_dominates(run) else "repairs"
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
-        search.improve(effort * _SHARE_FOR_SEARCH)
+        # The plan and the first prices soon stop improving, so their shares shrink after a second.
+        tapered = min(effort, math.sqrt(effort))
+        search.improve(tapered * _SHARE_FOR_SEARCH[regime])
         if pricing:
-            root = Sweep(run, rules, 1).layer
-            prices = pricing.tuned(rules.prices, root, effort * _SHARE_FOR_TABLES)
+            start = Sweep(run, rules, 1).layer
+            prices = pricing.tuned(rules.prices, start, tapered * _SHARE_FOR_PRICES)
             rules = rules._replace(prices=prices)
-        count = most_keys(effort * _SHARE_FOR_TABLES, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
-        if use_keys and min(count, n) > len(rules.keys.faults):
+        count = most_keys(effort * _SHARE_FOR_KEYS, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
+        if parts.keys and regime == "driving" and min(count, n) > len(rules.keys.faults):
             rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
         limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)
-        width = min(limit, math.ceil(4 * effort / (n * effort_per_set(n))))
+        width = min(limit, _width(n, effort))
         beam(run, rules, width, pricing)
         effort *= _GROWTH
     search.improve()
+
+
+def _width(n: int, effort: float) -> int:
+    """The width that an effort pays for. Few layers of a beam are full, and fewer of a wide one."""
+    full_layers = n / (4 if effort < 1 else 12)
+    return math.ceil(effort / (full_layers * effort_per_set(n)))
 
 
 def beam(run: Run, rules: Rules, width: int, pricing: Pricing | None) -> None:

@@ -14,8 +14,10 @@ from restoration._solver.one_crew.starts import GREEDY_RULES, greedy, horn
 from restoration._solver.one_crew.sweep import Mask, Rules, Screen, Sweep, leaders, widest
 from restoration._solver.one_crew.tables import NO_GEOMETRY, geometry_of, no_keys
 from restoration._solver.one_crew.tuning import BidpTuning
+from restoration._solver.problem import Ints
 
 _COMPLETIONS_PER_LAYER = 16
+_LARGE_LAYER = 100_000
 _EFFORT_PER_JOIN = 5e-7
 
 
@@ -41,8 +43,7 @@ class Bidp:
             run.offer(order)
             run.raise_bound(bound)
             rules = Rules(geometry_of(model), no_keys(n), no_prices(n))
-        # Paths reach half the length, and the idle direction holds one layer.
-        width = widest(n, run.memory_bytes * 0.75)
+        width = widest(n, run.memory_bytes * 0.75)  # The rest is for the idle direction.
         self.out = Sweep(run, rules, width)
         self.back = Sweep(run, rules, width, forward=False)
 
@@ -55,7 +56,7 @@ class Bidp:
             if run.cutoff < self._latest_cutoff:
                 self._latest = self._arc_bounds.latest_positions(run.cutoff)
                 self._latest_cutoff = run.cutoff
-            sweep = out if out.depth <= back.depth else back
+            sweep = self._next_direction()
             if sweep is out:
                 out.advance(self._arc_bounds.outgoing(out.depth + 1), self._screen(out))
                 self._complete_best_paths()
@@ -68,20 +69,28 @@ class Bidp:
             self._join(out.layer, back.layer)
         run.raise_bound(min(out.dropped, back.dropped))
 
+    def _next_direction(self) -> Sweep:
+        """Take turns. Beyond the paper, a direction that has far outgrown the other waits."""
+        small, large = sorted((self.out, self.back), key=lambda sweep: len(sweep.bounds))
+        lopsided = len(large.bounds) > max(_LARGE_LAYER, 4 * len(small.bounds))
+        if lopsided and not self._tuning.paper_bounds:
+            return small
+        return self.out if self.out.depth <= self.back.depth else self.back
+
     def _screen(self, sweep: Sweep) -> Screen:
         """The latest positions and the share θ + l δ, for the next layer of a direction."""
         length = sweep.depth + 1
         share = self._tuning.theta + sweep.depth * self._tuning.delta
         limit = share * self._run.cost
 
+        def on_time(steps: Steps, latest: Ints) -> Mask:
+            if sweep is self.out:
+                return np.asarray(~(steps.sets & bit_set(latest <= length)).any(axis=1))
+            return (latest > self._run.size - length)[steps.fault]
+
         def screen(steps: Steps) -> tuple[Mask, Mask]:
-            on_time = []
-            for latest in (self._latest, self._latest_wanted):
-                if sweep is self.out:
-                    on_time.append(~(steps.sets & bit_set(latest <= length)).any(axis=1))
-                else:
-                    on_time.append((latest > self._run.size - length)[steps.fault])
-            return on_time[0], on_time[1] & (steps.bound <= limit)
+            wanted = on_time(steps, self._latest_wanted) & (steps.bound <= limit)
+            return on_time(steps, self._latest), wanted
 
         return screen
 

@@ -39,19 +39,19 @@ class Pricing:
         self._units = spread_units(model, self._unit)
         into = np.ascontiguousarray((geometry.drive + model.repair).T * self._unit)
         np.fill_diagonal(into, np.inf)
-        shape = (int(self._units.count.sum()) + 1, n + 1)
+        shape = (int(self._units.carried.sum()) + 1, n + 1)
         self._walks = Walks(into, np.empty(shape, np.int64), np.empty(shape))
         self._effort_per_level = _EFFORT_PER_ARC * n * n
 
     def tuned(self, table: PriceTable, layer: Layer, effort: float) -> PriceTable:
         """A table for this layer, from the prices of another; or that one, if effort is short."""
-        sample = _Sample(layer, self._units.count)
+        sample = _Sample(layer, self._units.carried)
         top = int(sample.levels.max())
         rounds = int(effort / (_EFFORT_PER_ROUND + self._effort_per_level * top))
         if rounds < _FEWEST_ROUNDS or top == 0:
             return table
         marginal, scale = self._marginal_costs()
-        price = table.price if table.units.count.any() else marginal
+        price = table.price if table.units.carried.any() else marginal
         table = PriceTable(self._units, price.copy(), np.empty_like(self._walks.second))
         table.price[:] = self._climb(table, sample, scale, min(rounds, _MOST_ROUNDS))
         self._fill(table, len(table.cheapest) - 1)
@@ -59,7 +59,7 @@ class Pricing:
 
     def _marginal_costs(self) -> tuple[Floats, Floats]:
         """What each fault adds to the best plan, as a first price, and the scale of its steps."""
-        run, units = self._run, self._units.count
+        run, units = self._run, self._units.carried
         order = run.order[units[run.order] > 0]
         arcs = self._walks.into[order, np.append(run.size, order[:-1])]
         repairs = run.model.repair[order] * self._unit

@@ -1,8 +1,10 @@
 """First plans and the first bound: the greedy rules and Horn's order."""
 
+import heapq
+
 import numpy as np
 
-from restoration._solver.one_crew.dp.horn import END, empty_blocks, schedule_all
+from restoration._solver.one_crew.dp.horn import empty_blocks, schedule_all
 from restoration._solver.one_crew.dp.states import bit_set
 from restoration._solver.one_crew.dp.survey import empty_survey
 from restoration._solver.one_crew.local.plans import complete_greedily
@@ -23,13 +25,16 @@ def greedy(model: Model, rule: str, path: Ints | None = None) -> Ints:
 
 
 def horn(model: Model) -> tuple[Ints, float]:
-    """Horn's blocks in their order, each from the top down, and the tree-scheduling bound."""
+    """Horn's order, always the best ratio among faults with nothing left above, and his bound."""
     n = len(model.parent)
     blocks = empty_blocks(n)
     bound = schedule_all(model, bit_set(np.ones(n, np.bool_)), empty_survey(n), blocks)
-    rank = np.zeros(n, np.int64)
-    block, position = blocks.first[n], 0
-    while block != END:
-        rank[block] = position
-        block, position = blocks.following[block], position + 1
-    return np.argsort(rank[blocks.block[:n]], kind="stable"), bound
+    children: list[list[tuple[float, int]]] = [[] for _ in range(n + 1)]
+    for fault, above in enumerate(model.parent.tolist()):
+        children[above].append((-blocks.ratio.item(fault), fault))
+    free, order = sorted(children[n]), []
+    while free:
+        order.append(heapq.heappop(free)[1])
+        for child in children[order[-1]]:
+            heapq.heappush(free, child)
+    return np.array(order, np.int64), bound

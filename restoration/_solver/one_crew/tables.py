@@ -1,20 +1,24 @@
 """Tables that a proof consults: the geometry of the matrix, and the key-fault table."""
 
+from itertools import groupby
+
 import numpy as np
 
 from restoration._solver.one_crew.dp.dominance import Geometry, measure_geometry
 from restoration._solver.one_crew.dp.keys import KeyTable, fill_table, rank_keys
 from restoration._solver.one_crew.local.plans import plan_cost
 from restoration._solver.one_crew.model import Model
-from restoration._solver.one_crew.run import Run, slices
+from restoration._solver.one_crew.run import Run
 from restoration._solver.problem import Ints
 
 MAX_GEOMETRY_FAULTS = 300
 """Measuring the geometry takes cubic time, and far larger problems cannot be proven anyway."""
 
 NO_GEOMETRY = Geometry(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0))
-_EFFORT_PER_KEY_SET = 2.5e-7
+_EFFORT_PER_KEY_SET = 3e-7
 _MOST_KEYS = 28
+_LANES = 32
+_BLOCK_BITS = 15
 
 
 def geometry_of(model: Model) -> Geometry:
@@ -69,9 +73,22 @@ def key_table(run: Run, geometry: Geometry, faults: Ints) -> KeyTable:
     ancestors = np.array(masks)[run.model.parent[faults]]
     reach = np.ascontiguousarray(geometry.drive[:n, faults].T)
     table = KeyTable(faults, number, ancestors, reach, np.empty((1 << count, count), np.float32))
-    into = np.zeros((count + 1, 32), np.float32)
-    into[:count, :count] = reach[:, faults]
-    for begin, end in slices(1 << count, _EFFORT_PER_KEY_SET):
-        fill_table(run.model, table, into, begin, end)
-        run.spend((end - begin) * _EFFORT_PER_KEY_SET)
+    _fill(run, table)
     return table
+
+
+def _fill(run: Run, table: KeyTable) -> None:
+    """Fill the table in blocks of sets that share their high bits. A block needs only blocks with
+    fewer such bits, so those with equally many are filled side by side."""
+    count = len(table.faults)
+    into = np.zeros((count, _LANES), np.float32)
+    into[:, :count] = table.reach[:, table.faults]
+    size = 1 << min(count, _BLOCK_BITS)
+
+    def fill_block(begin: int) -> None:
+        fill_table(run.model, table, into, begin, begin + size, np.empty(_LANES, np.float32))
+
+    blocks = sorted(range(0, 1 << count, size), key=int.bit_count)
+    for _, independent in groupby(blocks, key=int.bit_count):
+        for _ in run.map(fill_block, independent):
+            run.spend(size * _EFFORT_PER_KEY_SET)

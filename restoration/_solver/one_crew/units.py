@@ -40,15 +40,15 @@ def spread_units(model: Model, unit: float) -> Units:
     units, block = no_units(n), blocks.block[:n]
     spare = model.weight / unit
     for fault in reversed(range(n)):
-        units.count[fault] = spare[fault]
+        units.carried[fault] = spare[fault]
         if block[fault] != fault:
             share = blocks.ratio[block[fault]] * model.repair[fault] / unit
-            units.count[fault] = min(spare[fault], max(1, round(share)))
-            spare[model.parent[fault]] += spare[fault] - units.count[fault]
+            units.carried[fault] = min(spare[fault], max(1, round(share)))
+            spare[model.parent[fault]] += spare[fault] - units.carried[fault]
     for top in np.flatnonzero(np.bincount(block) > 1):
         members = np.flatnonzero(block == top)
         units.mate[members] = np.roll(members, 1)
-        most = unit * _dearest_order(units.count[members], model.repair[members])
+        most = unit * _dearest_order(units.carried[members], model.repair[members])
         units.bonus[members] = max(0.0, blocks.cost[top] - most)
     return units
 

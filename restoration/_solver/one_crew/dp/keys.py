@@ -54,13 +54,14 @@ def _dark_weight(model: Model, table: KeyTable, mask: int) -> float:
 
 
 @lean_kernel
-def fill_table(model: Model, table: KeyTable, into: Singles, begin: int, end: int) -> None:
+def fill_table(
+    model: Model, table: KeyTable, into: Singles, begin: int, end: int, best: Singles
+) -> None:
     """Extend each set of a range by each key, once all its subsets have been extended.
 
-    Row k of `into` holds the times from each key to key k, and its last row is scratch.
+    Row k of `into` holds the times from each key to key k. `best` is scratch of a row's length.
     """
     count = len(table.faults)
-    best = into[count]
     for mask in range(begin, end):
         dark = np.float32(_dark_weight(model, table, mask))
         for key in range(len(best)):
@@ -116,7 +117,7 @@ def rank_keys(model: Model, drive: Floats, order: Ints, rank: Ints, lit: Floats)
 
     `rank` starts as zeros, and `lit` is scratch of length n + 1.
     """
-    n = len(order)
+    n = len(rank)
     for place in range(n - 1, 0, -1):
         least_missed, highest = 0, -np.inf
         for fault in range(n):

@@ -26,7 +26,7 @@ class Units(NamedTuple):
         bonus: What its block costs beyond its units, so long as the whole block is left.
     """
 
-    count: Ints
+    carried: Ints
     mate: Ints
     bonus: Floats
 
@@ -61,8 +61,8 @@ def fill_walks(table: PriceTable, walks: Walks, begin: int, end: int) -> None:
         for place in range(len(best)):
             best[place] = second[place] = np.inf if level else 0.0
             first[place] = -1
-        for fault in range(len(table.units.count)):
-            rest = level - table.units.count[fault]
+        for fault in range(len(table.units.carried)):
+            rest = level - table.units.carried[fault]
             if not 0 <= rest < level:
                 continue
             into, banned = walks.into[fault], walks.first[rest, fault]
@@ -82,8 +82,8 @@ def _next_visit(table: PriceTable, walks: Walks, level: int, place: int, previou
     if walks.first[level, place] != previous:
         return int(walks.first[level, place])
     best, best_cost = previous, np.inf
-    for fault in range(len(table.units.count)):
-        rest = level - table.units.count[fault]
+    for fault in range(len(table.units.carried)):
+        rest = level - table.units.carried[fault]
         if 0 <= rest < level and fault != previous:
             onward = walks.second if walks.first[rest, fault] == place else table.cheapest
             cost = level * walks.into[fault, place] + onward[rest, fault] - table.price[fault]
@@ -104,7 +104,7 @@ def count_visits(
         while level > 0:
             place, previous = _next_visit(table, walks, level, place, previous), place
             visits[place] += 1
-            level -= table.units.count[place]
+            level -= table.units.carried[place]
     return total
 
 
@@ -126,9 +126,9 @@ def raise_by_prices(table: PriceTable, survey: Survey, count: int, bound: Floats
     for index in range(count):
         fault = survey.left[index]
         bonus, size = _bonus(units, survey, fault)
-        level += units.count[fault]
+        level += units.carried[fault]
         owed += table.price[fault] + bonus / size
     for index in range(count):
         fault = survey.left[index]
         rest = owed - table.price[fault] - _bonus(units, survey, fault)[0]
-        bound[fault] = max(bound[fault], rest + table.cheapest[level - units.count[fault], fault])
+        bound[fault] = max(bound[fault], rest + table.cheapest[level - units.carried[fault], fault])
