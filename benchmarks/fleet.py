@@ -1,13 +1,14 @@
 """The fleet solver beside the reference values and the list schedule.
 
-    python benchmarks/fleet.py [reference] [gaps] [proofs] [rules]
+    python benchmarks/fleet.py [reference] [gaps] [proofs] [rules] [largest]
 
-RESTORATION_INSTANCES names the folder of instances. With no argument all four tables are made:
+RESTORATION_INSTANCES names the folder of instances. With no argument all the tables are made:
 
     reference  every `crews` instance in 10 s
     gaps       the larger heavy ones in 30 s, for the certified gap
     proofs     how far proofs reach, on fresh storms drawn from the largest instances
     rules      a fresh storm with shifts, skills, late crews and begun repairs
+    largest    how closely time limits are kept at 5,000 faults
 """
 
 import csv
@@ -22,6 +23,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from restoration._progress import silent
 from restoration._solver.dispatch import list_schedule
@@ -159,8 +161,21 @@ def rules() -> None:
         show(name, result.against(listed_cost(problem)), result.certificate())
 
 
+def largest() -> None:
+    rng = np.random.default_rng(0)
+    xy = rng.random((5001, 2)) * HOUR
+    parent = [None, *(int(rng.integers(fault)) for fault in range(1, 5000))]
+    weight, repair = rng.integers(0, 20, 5000), rng.uniform(0.5, 4, 5000) * HOUR
+    problem = Problem(parent, weight, repair, cdist(xy, xy), [0] * 100)
+    show("5,000 faults, 100 crews: limit", "List schedule", "Gap", "Seconds")
+    for time_limit_s in (0, 3, 10):
+        result = solve(problem, time_limit_s)
+        listed = result.against(listed_cost(problem))
+        show(f"{time_limit_s} s", listed, result.certificate(), f"{result.seconds:.2f}")
+
+
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (reference, gaps, proofs, rules)}
+    tables = {table.__name__: table for table in (reference, gaps, proofs, rules, largest)}
     if "RESTORATION_INSTANCES" not in os.environ or not set(sys.argv[1:]) <= set(tables):
         sys.exit(__doc__)
     warm_up(silent)

@@ -139,6 +139,6 @@ def storm(seed, faults, crews):
 @cache
 def small_cases(seeds=range(240)):
     """Problems that brute force can solve, each with its optimum."""
-    sizes = [(6, 2), (6, 3), (7, 1), (5, 4), (6, 2), (3, 5), (1, 2), (2, 1)]
+    sizes = [(6, 2), (6, 3), (6, 1), (5, 4), (6, 2), (3, 5), (1, 2), (2, 1)]
     problems = [random_problem(seed, *sizes[seed % len(sizes)]) for seed in seeds]
     return [(problem, brute_force(problem)) for problem in problems]

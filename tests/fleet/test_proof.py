@@ -5,11 +5,13 @@ import pytest
 
 from restoration._solver.fleet import layers, solve_fleet
 from restoration._solver.fleet.budget import Budget
+from restoration._solver.fleet.dominance import make_sieve, sift
 from restoration._solver.fleet.earliest import earliest
-from restoration._solver.fleet.labels import prepare
+from restoration._solver.fleet.labels import Labels, prepare
 from restoration._solver.fleet.model import make_fleet
 from restoration._solver.fleet.proof import deepen
 from restoration._solver.fleet.search import Search
+from restoration._solver.problem import Crew
 from restoration._solver.settings import Settings
 from tests.fleet.reference import brute_force, random_problem, simulate, small_cases, storm
 
@@ -50,6 +52,26 @@ def test_crews_that_are_all_alike_lose_nothing_to_symmetry():
         problem = replace(varied, crews=crews, pinned=None)
         optimum = brute_force(problem)
         assert sweep(problem, cutoff=optimum + 1e-6).steps is not None
+
+
+def test_dominance_allows_for_a_small_lag_that_ends_after_a_long_rest():
+    for seed in range(40):
+        crews = [Crew(shift=200 + 7 * seed, rest=5000)]
+        problem = replace(storm(seed, faults=6, crews=1), crews=crews, parent=[None] * 6)
+        problem = replace(problem, travel=8 * problem.travel)
+        assert sweep(problem, cutoff=1e12).lower_bound == pytest.approx(brute_force(problem))
+
+
+def test_a_crew_barred_by_symmetry_does_not_stand_in_for_one_that_is_free():
+    def rivals(barred):
+        """Two labels alike but that the first, which is cheaper, is barred from some faults."""
+        tables, root = tables_for(storm(0, faults=4, crews=2))
+        labels = Labels(root.heads.repeat(2), root.slots.repeat(2, axis=0))
+        labels.heads["cost"], labels.slots["barred"][0] = [1, 2], barred
+        return sift(tables, make_sieve(tables, 2), labels, 0.0)[0]
+
+    assert rivals(barred=0) == 1
+    assert rivals(barred=0b0011) == 2
 
 
 def test_beyond_brute_force_no_search_beats_a_proof():

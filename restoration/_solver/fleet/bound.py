@@ -84,7 +84,8 @@ def _path_work(fleet: Fleet, limits: Earliest) -> Floats:
     path = [*limits.duration.tolist(), 0.0]
     for fault, above in enumerate(fleet.faults["parent"].tolist()):
         path[fault] += path[above]
-    return np.array(path[:-1]) * (1 - 1e-12)
+    work: Floats = np.array(path[:-1]) * (1 - 1e-12)
+    return work
 
 
 def _after_path_work(fleet: Fleet, limits: Earliest, pools: list[Pool], horizon: float) -> Floats:
