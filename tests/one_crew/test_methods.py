@@ -184,3 +184,16 @@ def test_the_unit_of_time_changes_nothing(scale):
 def test_a_wrong_tuning_is_refused_by_name(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         BidpTuning(**wrong)
+
+
+@pytest.mark.parametrize("method", ["auto", "bidp", "gid"])
+def test_huge_times_that_forbid_arcs_do_not_round_a_bound_upwards(method):
+    for seed in range(60):
+        problem, rng = random_problem(seed, 6, "fractions"), np.random.default_rng(seed)
+        travel = np.where(rng.random((8, 8)) < 0.5, 1e14, problem.travel)
+        places = [0, *(2 + rng.permutation(6))]
+        travel[:, places[1]] = 1e14
+        travel[places[:-1], places[1:]] = rng.random(6)
+        problem = dataclasses.replace(problem, travel=travel, crews=[0])
+        outcome, _ = solve(problem, method)
+        assert at_most(outcome.lower_bound, brute_force(problem)), seed

@@ -2,7 +2,6 @@
 times the effort of the last. A beam that has to drop nothing is a proof."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -31,18 +30,7 @@ _SHARE_FOR_KEYS = 0.4
 _SHARE_FOR_PRICES = 0.3
 
 
-class Parts(NamedTuple):
-    """Which rules to use beside the tree-scheduling bound, to measure what each contributes."""
-
-    dominance: bool = True
-    keys: bool = True
-    prices: bool = True
-
-
-ALL_PARTS = Parts()
-
-
-def solve_auto(run: Run, parts: Parts = ALL_PARTS) -> None:
+def solve_auto(run: Run) -> None:
     """Improve the plan and the bound until they meet, or the widest beam that fits has failed."""
     n = run.size
     search = Search(run)
@@ -51,25 +39,24 @@ def solve_auto(run: Run, parts: Parts = ALL_PARTS) -> None:
         search.improve()
         return
     geometry = geometry_of(run.model)
-    rules = Rules(geometry, no_keys(n), no_prices(n), dominance=parts.dominance)
-    pricing = Pricing(run, geometry) if parts.prices else None
+    rules = Rules(geometry, no_keys(n), no_prices(n))
+    pricing = Pricing(run, geometry)
     regime = "driving" if driving_dominates(run) else "repairs"
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
         # The plan and the first prices soon stop improving, so their shares shrink after a second.
         tapered = min(effort, math.sqrt(effort))
         search.improve(tapered * _SHARE_FOR_SEARCH[regime])
-        if pricing:
-            start = Sweep(run, rules, 1).layer
-            prices = pricing.tuned(rules.prices, start, tapered * _SHARE_FOR_PRICES)
-            rules = rules._replace(prices=prices)
+        start = Sweep(run, rules, 1).layer
+        prices = pricing.tuned(rules.prices, start, tapered * _SHARE_FOR_PRICES)
+        rules = rules._replace(prices=prices)
         count = most_keys(effort * _SHARE_FOR_KEYS, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
-        if parts.keys and regime == "driving" and min(count, n) > len(rules.keys.faults):
+        if regime == "driving" and min(count, n) > len(rules.keys.faults):
             rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
         limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)
         width = min(limit, _width(n, effort))
-        beam(run, rules, width, pricing)
+        _beam(run, rules, width, pricing)
         effort *= _GROWTH
     search.improve()
 
@@ -80,17 +67,22 @@ def _width(n: int, effort: float) -> int:
     return math.ceil(effort / (full_layers * effort_per_set(n)))
 
 
-def beam(run: Run, rules: Rules, width: int, pricing: Pricing | None) -> None:
+def _beam(run: Run, rules: Rules, width: int, pricing: Pricing) -> None:
     """Sweep forward through all layers, keeping at most `width` paths in each."""
     sweep = Sweep(run, rules, width)
     while sweep.depth < run.size and len(sweep.bounds):
-        if pricing and len(sweep.bounds) > _LEAST_LAYER_TO_PRICE:
-            effort = len(sweep.layer.sets) * effort_per_set(run.size) * _SHARE_FOR_PRICES
-            prices = pricing.tuned(sweep.rules.prices, sweep.layer, effort)
-            sweep.rules = sweep.rules._replace(prices=prices)
-        sweep.advance()
+        advance(run, sweep, pricing)
         run.raise_bound(sweep.bound)
     if len(sweep.bounds):
         run.offer(sweep.layer.paths[sweep.layer.cost.argmin()].astype(np.int64))
     run.raise_bound(sweep.dropped)
     run.spend(0.0)
+
+
+def advance(run: Run, sweep: Sweep, pricing: Pricing | None) -> None:
+    """Grow the next layer, with prices tuned for the present one if it is large."""
+    if pricing and len(sweep.bounds) > _LEAST_LAYER_TO_PRICE:
+        effort = len(sweep.layer.sets) * effort_per_set(run.size) * _SHARE_FOR_PRICES
+        prices = pricing.tuned(sweep.rules.prices, sweep.layer, effort)
+        sweep.rules = sweep.rules._replace(prices=prices)
+    sweep.advance()

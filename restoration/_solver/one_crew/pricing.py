@@ -7,6 +7,7 @@ are tuned to raise the mean bound of a sample of a layer, and again as the layer
 import numpy as np
 
 from restoration._solver.one_crew.dp.dominance import Geometry
+from restoration._solver.one_crew.dp.horn import GUARD
 from restoration._solver.one_crew.dp.prices import PriceTable, Walks, count_visits, fill_walks
 from restoration._solver.one_crew.dp.states import Layer
 from restoration._solver.one_crew.run import Run, slices
@@ -55,6 +56,7 @@ class Pricing:
         table = PriceTable(self._units, price.copy(), np.empty_like(self._walks.second))
         table.price[:] = self._climb(table, sample, scale, min(rounds, _MOST_ROUNDS))
         self._fill(table, len(table.cheapest) - 1)
+        table.cheapest[:] -= (GUARD - 1) * np.abs(table.price).sum()
         return table
 
     def _marginal_costs(self) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
-from restoration._solver.one_crew.dp.horn import END, Blocks
+from restoration._solver.one_crew.dp.horn import END, GUARD, Blocks
 from restoration._solver.one_crew.dp.lesser import lesser
 from restoration._solver.one_crew.dp.survey import Survey, lit_by
 from restoration._solver.one_crew.model import Model
@@ -78,7 +78,7 @@ def measure_geometry(model: Model, geometry: Geometry) -> None:
                     drive[place, fault] = min(
                         drive[place, fault], drive[place, via] + drive[via, fault]
                     )
-                    handicap = max(handicap, arcs[place, fault] - arcs[via, fault])
+                    handicap = max(handicap, GUARD * (arcs[place, fault] - arcs[via, fault]))
             geometry.handicap[place, via] = handicap
             geometry.detour[via] = min(geometry.detour[via], arcs[place, via] - handicap)
 
@@ -98,7 +98,7 @@ def find_savings(
         fault = survey.left[index]
         lit[fault] = lit_by(survey, fault)
         own = min(lit[fault], detour[fault] * blocks.ratio[blocks.block[fault]])
-        saving[fault] = -own * survey.duration[fault]
+        saving[fault] = -GUARD * own * survey.duration[fault]
     block = blocks.first[len(detour)]
     while block != END:
         time, weight = blocks.time[block], blocks.weight[block]

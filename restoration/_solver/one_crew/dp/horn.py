@@ -22,6 +22,10 @@ from restoration._solver.problem import Floats, Ints
 
 END = -1
 
+GUARD = 1 + 1e-12
+"""What is subtracted in a bound is first scaled by this. Huge times, as are used to forbid an
+arc, could otherwise leave a rounding error as large as the difference."""
+
 
 class Blocks(NamedTuple):
     """Runs of faults that Horn's schedule does together, each named for its topmost fault.
@@ -117,7 +121,8 @@ def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
 @lean_subroutine
 def cost_after(survey: Survey, blocks: Blocks, value: float, dark: float, fault: int) -> float:
     """Bound what follows a fault that is repaired first, given a schedule and its value."""
-    return float(value + survey.duration[fault] * (blocks.regret[blocks.block[fault]] - dark))
+    regret = blocks.regret[blocks.block[fault]]
+    return float(value / GUARD + survey.duration[fault] * (regret - GUARD * dark))
 
 
 @lean_subroutine
