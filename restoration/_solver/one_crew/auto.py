@@ -8,7 +8,7 @@ import numpy as np
 from restoration._solver.one_crew.pricing import Pricing, no_prices
 from restoration._solver.one_crew.run import Run
 from restoration._solver.one_crew.search import Search
-from restoration._solver.one_crew.sweep import Rules, Sweep, effort_per_set, widest
+from restoration._solver.one_crew.sweep import Rules, Sweep, effort_per_set, try_quick_proof, widest
 from restoration._solver.one_crew.tables import (
     MAX_GEOMETRY_FAULTS,
     choose_keys,
@@ -21,6 +21,7 @@ from restoration._solver.one_crew.tables import (
 
 _FIRST_EFFORT = 0.004
 _GROWTH = 4
+_MOST_FAULTS_FOR_QUICK_PROOF = 40
 _LEAST_LAYER_TO_PRICE = 1_000
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
@@ -40,6 +41,8 @@ def solve_auto(run: Run) -> None:
         return
     geometry = geometry_of(run.model)
     rules = Rules(geometry, no_keys(n), no_prices(n))
+    if n <= _MOST_FAULTS_FOR_QUICK_PROOF:
+        try_quick_proof(run, rules)
     pricing = Pricing(run, geometry)
     regime = "driving" if driving_dominates(run) else "repairs"
     effort, limit, width = _FIRST_EFFORT, math.inf, 0

@@ -15,7 +15,7 @@ from restoration._solver.one_crew.pricing import Pricing, no_prices
 from restoration._solver.one_crew.run import Run, Stop
 from restoration._solver.one_crew.search import Search
 from restoration._solver.one_crew.starts import GREEDY_RULES, greedy, horn
-from restoration._solver.one_crew.sweep import Rules, Sweep
+from restoration._solver.one_crew.sweep import Rules, Sweep, try_quick_proof
 from restoration._solver.one_crew.tables import choose_keys, geometry_of, key_table
 from restoration._solver.one_crew.tuning import BidpTuning
 from restoration._solver.problem import Problem, top_down
@@ -80,6 +80,7 @@ def warm_up(method: str, progress: Progress) -> None:
             sweep = Sweep(run, Rules(geometry, keys, no_prices(n)), width=1)
             Pricing(run, geometry).tuned(sweep.rules.prices, sweep.layer, effort=0.002)
             sweep.advance()
+            try_quick_proof(run, sweep.rules)
         if method == "bidp":
             Bidp(run, BidpTuning(paper_bounds=True)).solve()
             geometry_of(run.model)

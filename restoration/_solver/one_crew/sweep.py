@@ -12,6 +12,7 @@ from restoration._solver.one_crew.dp.backward import step_backward
 from restoration._solver.one_crew.dp.dominance import Geometry
 from restoration._solver.one_crew.dp.forward import Pruning, Tables, empty_scratch, step_forward
 from restoration._solver.one_crew.dp.keys import KeyTable
+from restoration._solver.one_crew.dp.narrow import first_room, sweep_narrow
 from restoration._solver.one_crew.dp.prices import PriceTable
 from restoration._solver.one_crew.dp.states import (
     Int32s,
@@ -151,6 +152,19 @@ class Sweep:
             run.spend(0.0)
         self.layer, self.bounds = new, steps.bound[order]
         self.paths_kept += count
+
+
+def try_quick_proof(run: Run, rules: Rules) -> None:
+    """Prove the optimum if every layer is narrow."""
+    n, order = run.size, run.order.copy()
+    tables = Tables(rules.geometry, rules.keys, rules.prices)
+    pruning = Pruning(run.cutoff, run.margin, 0.0, 0.0, tree=True, repairs=False, dominance=True)
+    room = first_room(bit_set(np.ones(n, np.bool_)), n)
+    complete, sets = sweep_narrow(run.model, tables, pruning, empty_scratch(n), room, order)
+    if complete:
+        run.offer(order)
+        run.raise_bound(math.inf)
+    run.spend(sets * effort_per_set(n))
 
 
 def effort_per_set(n: int) -> float:
