@@ -24,6 +24,7 @@ from restoration._solver.one_crew.dp.states import (
     find_leaders,
     sort_by_leader,
 )
+from restoration._solver.one_crew.model import Model
 from restoration._solver.one_crew.run import Run, slices
 from restoration._solver.problem import Ints
 
@@ -43,6 +44,10 @@ class Rules(NamedTuple):
     prices: PriceTable
     tree: bool = True
     dominance: bool = True
+
+    def tables(self, model: Model) -> Tables:
+        """What the kernels look up."""
+        return Tables(self.geometry, self.keys, self.prices, bool(model.repair.any()))
 
 
 class Sweep:
@@ -80,8 +85,7 @@ class Sweep:
         """Replace the layer with the next one."""
         run, rules = self._run, self.rules
         dominance = rules.dominance and rules.tree and len(rules.geometry.detour) > 0
-        repairs = len(rules.keys.faults) > 0 and bool(run.model.repair.any())
-        pruning = Pruning(run.cutoff, run.margin, *arc_bound, rules.tree, repairs, dominance)
+        pruning = Pruning(run.cutoff, run.margin, *arc_bound, rules.tree, dominance)
         effort_each = effort_per_set(run.size)
         spans = slices(len(self.layer.sets), effort_each)
         pieces: list[Steps] = []
@@ -113,7 +117,7 @@ class Sweep:
         room = empty_steps((end - begin) * (n - self.depth), self.layer.sets.shape[1])
         task = (pruning, self.layer, begin, end, self._threads.scratch, room)
         if self._forward:
-            count = step_forward(model, Tables(rules.geometry, rules.keys, rules.prices), *task)
+            count = step_forward(model, rules.tables(model), *task)
         else:
             count = step_backward(model, *task)
         if screen is None:
@@ -157,8 +161,8 @@ class Sweep:
 def try_quick_proof(run: Run, rules: Rules) -> None:
     """Prove the optimum if every layer is narrow."""
     n, order = run.size, run.order.copy()
-    tables = Tables(rules.geometry, rules.keys, rules.prices)
-    pruning = Pruning(run.cutoff, run.margin, 0.0, 0.0, tree=True, repairs=False, dominance=True)
+    tables = rules.tables(run.model)
+    pruning = Pruning(run.cutoff, run.margin, 0.0, 0.0, tree=True, dominance=True)
     room = first_room(bit_set(np.ones(n, np.bool_)), n)
     complete, sets = sweep_narrow(run.model, tables, pruning, empty_scratch(n), room, order)
     if complete:

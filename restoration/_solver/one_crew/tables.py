@@ -14,7 +14,9 @@ from restoration._solver.problem import Ints
 MAX_GEOMETRY_FAULTS = 300
 """Measuring the geometry takes cubic time, and far larger problems cannot be proven anyway."""
 
-NO_GEOMETRY = Geometry(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0))
+NO_GEOMETRY = Geometry(
+    np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0)
+)
 _EFFORT_PER_KEY_SET = 3e-7
 _MOST_KEYS = 28
 _LANES = 32
@@ -27,9 +29,12 @@ def geometry_of(model: Model) -> Geometry:
     if n > MAX_GEOMETRY_FAULTS:
         return NO_GEOMETRY
     into = np.ascontiguousarray(model.arcs[:n].T)
-    geometry = Geometry(into, model.arcs - model.repair, np.zeros((n + 1, n)), np.full(n, np.inf))
+    geometry = Geometry(
+        into, model.arcs - model.repair, np.empty((n, n)), np.zeros((n + 1, n)), np.full(n, np.inf)
+    )
     measure_geometry(model, geometry)
     np.fill_diagonal(geometry.drive, 0.0)
+    geometry.drive_to[:] = geometry.drive[:n].T
     return geometry
 
 

@@ -24,6 +24,7 @@ class Geometry(NamedTuple):
     Attributes:
         into: The arcs between faults, transposed.
         drive: The shortest drive from each place to each fault, by way of any others.
+        drive_to: The same between faults, transposed.
         handicap: For two faults, the most by which an arc from the first is longer than the arc
             to the same fault from the second.
         detour: The least time saved by striking a fault from a route; negative where the
@@ -32,6 +33,7 @@ class Geometry(NamedTuple):
 
     into: Floats
     drive: Floats
+    drive_to: Floats
     handicap: Floats
     detour: Floats
 

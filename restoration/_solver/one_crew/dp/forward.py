@@ -20,8 +20,8 @@ from restoration._solver.one_crew.dp.horn import (
     schedule,
     schedule_without_driving,
 )
-from restoration._solver.one_crew.dp.keys import KeyTable, key_bounds
-from restoration._solver.one_crew.dp.prices import PriceTable, raise_by_prices
+from restoration._solver.one_crew.dp.keys import KeyTable, key_bounds, weight_beyond_keys
+from restoration._solver.one_crew.dp.prices import PriceTable, price_bounds, weight_beyond_units
 from restoration._solver.one_crew.dp.states import Layer, Steps, record
 from restoration._solver.one_crew.dp.survey import (
     Survey,
@@ -30,6 +30,7 @@ from restoration._solver.one_crew.dp.survey import (
     lit_by,
     take_survey,
 )
+from restoration._solver.one_crew.dp.waits import add_waits
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
@@ -40,6 +41,7 @@ class Tables(NamedTuple):
     geometry: Geometry
     keys: KeyTable
     prices: PriceTable
+    has_repairs: bool
 
 
 class Pruning(NamedTuple):
@@ -50,7 +52,6 @@ class Pruning(NamedTuple):
         margin: A difference of costs that rounding cannot explain.
         shortest_arc: With `arc_bound`, the paper's bound on what a path of the next layer leaves.
         tree: Whether to use the tree-scheduling bound.
-        repairs: Whether to add that bound on the repairs alone to the key table's on the driving.
         dominance: Whether to use the dominance rules, which need `tree` and a geometry.
     """
 
@@ -59,15 +60,16 @@ class Pruning(NamedTuple):
     shortest_arc: float
     arc_bound: float
     tree: bool
-    repairs: bool
     dominance: bool
 
 
 class Scratch(NamedTuple):
-    """One thread's working memory. The last four are indexed by the next fault.
+    """One thread's working memory. Its arrays are indexed by fault.
 
     Attributes:
-        rest: A bound on the cost after that fault.
+        rest: A bound on the cost after the fault, if it comes next.
+        priced: The same from the price table alone.
+        beyond: The weight that it holds and a table leaves out.
         cost: The cheapest way to it, which extends the path `origin`.
         rival: A cost above which another path with the same set is better.
     """
@@ -76,6 +78,8 @@ class Scratch(NamedTuple):
     blocks: Blocks
     trace: Trace
     rest: Floats
+    priced: Floats
+    beyond: Floats
     cost: Floats
     rival: Floats
     origin: Ints
@@ -83,10 +87,31 @@ class Scratch(NamedTuple):
 
 def empty_scratch(n: int) -> Scratch:
     """Room for one thread."""
-    real, origin = np.zeros((3, n)), np.zeros(n, np.int64)
-    return Scratch(
-        empty_survey(n), empty_blocks(n), empty_trace(n), real[0], real[1], real[2], origin
-    )
+    real, origin = np.zeros((5, n)), np.zeros(n, np.int64)
+    parts = (empty_survey(n), empty_blocks(n), empty_trace(n))
+    return Scratch(*parts, real[0], real[1], real[2], real[3], real[4], origin)
+
+
+@lean_subroutine
+def _bound_by_tables(
+    model: Model, tables: Tables, count: int, dark: float, scratch: Scratch
+) -> None:
+    """For each next fault, the better of the two tables' bounds, each with what it leaves out."""
+    survey, blocks, rest, priced = scratch.survey, scratch.blocks, scratch.rest, scratch.priced
+    key_bounds(model, tables.keys, survey, count, rest)
+    if len(tables.keys.faults):
+        weight_beyond_keys(tables.keys, survey, count, scratch.beyond)
+        add_waits(tables.geometry, survey, count, scratch.beyond, rest)
+        if tables.has_repairs:
+            repairs = schedule_without_driving(model, survey, count, blocks)
+            for fault in survey.left[:count]:
+                rest[fault] += cost_after(survey, blocks, repairs, dark, fault)
+    if len(tables.prices.cheapest) > 1:
+        price_bounds(tables.prices, survey, count, priced)
+        weight_beyond_units(model, tables.prices.units, survey, scratch.beyond)
+        add_waits(tables.geometry, survey, count, scratch.beyond, priced)
+        for fault in survey.left[:count]:
+            rest[fault] = max(rest[fault], priced[fault])
 
 
 @lean_subroutine
@@ -95,13 +120,7 @@ def _bound_the_rest(
 ) -> None:
     """For each next fault, the best of the bounds on what follows it."""
     survey, blocks, rest = scratch.survey, scratch.blocks, scratch.rest
-    key_bounds(model, tables.keys, survey, count, rest)
-    if pruning.repairs:
-        repairs = schedule_without_driving(model, survey, count, blocks)
-        for index in range(count):
-            fault = survey.left[index]
-            rest[fault] += cost_after(survey, blocks, repairs, dark, fault)
-    raise_by_prices(tables.prices, survey, count, rest)
+    _bound_by_tables(model, tables, count, dark, scratch)
     value = 0.0
     if pruning.tree:
         find_durations(model, survey, count)

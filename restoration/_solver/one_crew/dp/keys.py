@@ -95,6 +95,16 @@ def key_bounds(model: Model, table: KeyTable, survey: Survey, count: int, bound:
 
 
 @lean_subroutine
+def weight_beyond_keys(table: KeyTable, survey: Survey, count: int, weight: Floats) -> None:
+    """The load of each fault left, unless a key left is at or above it."""
+    for index in range(count):
+        fault = above = survey.left[index]
+        while above < len(table.number) and table.number[above] < 0:
+            above = survey.above[above]
+        weight[fault] = survey.load[fault] if above == len(table.number) else 0.0
+
+
+@lean_subroutine
 def _cost_of_keys(model: Model, drive: Floats, order: Ints, rank: Ints, lit: Floats) -> float:
     """The cost of a plan's driving when only its faults of rank 0 need a visit."""
     n = len(order)

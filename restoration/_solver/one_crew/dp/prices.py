@@ -15,6 +15,7 @@ import numpy as np
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.one_crew.dp.lesser import lesser
 from restoration._solver.one_crew.dp.survey import Survey
+from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
 
@@ -120,8 +121,8 @@ def _bonus(units: Units, survey: Survey, fault: int) -> tuple[float, int]:
 
 
 @lean_subroutine
-def raise_by_prices(table: PriceTable, survey: Survey, count: int, bound: Floats) -> None:
-    """For each fault left, raise the bound on the cost that follows it if it comes next."""
+def price_bounds(table: PriceTable, survey: Survey, count: int, bound: Floats) -> None:
+    """For each fault left, bound the cost that follows it if it comes next."""
     units, level, owed = table.units, 0, 0.0
     for index in range(count):
         fault = survey.left[index]
@@ -131,4 +132,14 @@ def raise_by_prices(table: PriceTable, survey: Survey, count: int, bound: Floats
     for index in range(count):
         fault = survey.left[index]
         rest = owed - table.price[fault] - _bonus(units, survey, fault)[0]
-        bound[fault] = max(bound[fault], rest + table.cheapest[level - units.carried[fault], fault])
+        bound[fault] = rest + table.cheapest[level - units.carried[fault], fault]
+
+
+@lean_subroutine
+def weight_beyond_units(model: Model, units: Units, survey: Survey, weight: Floats) -> None:
+    """For each fault left, the weight of repaired faults that it holds and carries no units for."""
+    for fault in range(len(weight)):
+        weight[fault] = 0.0
+        holder = survey.holder[fault]
+        if holder < fault and units.mate[fault] == fault:
+            weight[holder] += model.weight[fault]
