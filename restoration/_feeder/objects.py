@@ -130,6 +130,8 @@ class Objects:
                 message = f"OpenDSS rejects {change.name}: {error}. Correct this line."
                 raise change.place.refusal(message) from None
             heading = "Objects with errors were left out, since they do not change the network"
+            if change.kind in policy.DEVICE_KINDS:
+                heading = "Devices with errors were left out, and isolate no damage"
             self._notes.add(heading, f"{change.name} ({change.place.brief}: {error})")
             self._left_out.add(change.name)
             self._engine.attempt(f"disable {quoted(change.name)}")

@@ -72,7 +72,7 @@ def read_crews(source: TableSource, feeder: Feeder) -> Roster:
 def _crew(table: Table, row: Row, buses: Names) -> CrewRow:
     name = table.value(row, "crew", values.label)
     if name is None or not any(map(str.isalnum, name)):
-        raise CellError("names no crew. Fill it in, or delete the row.")
+        raise CellError("names no crew. Give a name other than NA or none, or delete the row.")
     depot = None if values.is_blank(row.cells.get("depot")) else buses.find(row.cells["depot"])
     shift_min = table.minutes(row, "shift_h", YEAR_MIN)
     rest_min = table.minutes(row, "rest_h", YEAR_MIN)
@@ -82,16 +82,19 @@ def _crew(table: Table, row: Row, buses: Names) -> CrewRow:
         raise CellError("shift_h is under a minute. Leave it blank for a crew that never rests.")
     if shift_min is not None and rest_min is None:
         rest_min = max(0.0, _DAY_MIN - shift_min)
+    has_no_skill = values.name(row.cells.get("skills")) == "none"
     return CrewRow(
         name,
         depot and depot.removeprefix("bus."),
         table.lonlat(row),
-        table.minutes(row, "available_min", YEAR_MIN) or 0.0,
-        table.value(row, "skills", _skills),
+        table.moment(row, "available_min", YEAR_MIN) or 0.0,
+        frozenset() if has_no_skill else table.value(row, "skills", _skills),
         shift_min,
         rest_min or 0.0,
     )
 
 
-def _skills(cell: Any) -> frozenset[str]:
+def _skills(cell: Any) -> frozenset[str] | None:
+    if values.name(cell) in ("all", "any", "*"):
+        return None
     return frozenset(filter(None, map(str.strip, re.split(r"[,;|]", values.label(cell)))))

@@ -15,7 +15,7 @@ from restoration._solver.problem import Floats
 
 _LAYOUT = Layout(
     "customers",
-    required=(("load",),),
+    required=(("load", "name"),),  # So that an edited loads.csv can be given back.
     optional=("customers", "priority"),
     numeric=("customers", "priority"),
 )
@@ -44,13 +44,9 @@ def read_customers(source: TableSource | None, feeder: Feeder) -> Customers:
     seen: dict[str, tuple[float | None, float | None]] = {}
     for row in table.rows:
         with table.checking(row):
-            load = names.find(row.cells["load"])
-            customers = table.amount(row, "customers", _MAX_CUSTOMERS)
+            load = names.find(row.cells.get("load", row.cells.get("name")))
+            customers = table.count(row, "customers", _MAX_CUSTOMERS)
             multiplier = table.amount(row, "priority", _MAX_PRIORITY)
-            if customers is not None and not customers.is_integer():
-                raise CellError(
-                    f"customers is {customers:g}. Write a whole number, in digits alone."
-                )
             if seen.setdefault(load, (customers, multiplier)) != (customers, multiplier):
                 raise CellError(f"{load} is listed twice with other values. Keep one row.")
             if customers is not None:
@@ -58,6 +54,6 @@ def read_customers(source: TableSource | None, feeder: Feeder) -> Customers:
             if multiplier is not None:
                 priority[position[load]] = multiplier
     table.raise_problems()
-    if table.rows and table.rows[0].cells.keys() == {"load"}:
+    if table.rows and table.rows[0].cells.keys().isdisjoint(_LAYOUT.optional):
         table.warnings.append(f"{table.label} has no customers or priority column, so no effect.")
     return Customers(count, priority, tuple(table.warnings))

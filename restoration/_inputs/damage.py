@@ -21,6 +21,11 @@ _LAYOUT = Layout(
     optional=("lon", "lat", "skill", "status", "crew"),
     numeric=("repair_min", "repair_h", "lon", "lat"),
 )
+_STATUS_OF = {
+    **dict.fromkeys(("open", "pending", "not started"), "open"),
+    **dict.fromkeys(("started", "in progress"), "started"),
+    **dict.fromkeys(("done", "complete", "completed", "finished", "repaired"), "done"),
+}
 
 
 class Job(NamedTuple):
@@ -77,9 +82,10 @@ def read_damage(source: TableSource, feeder: Feeder) -> Damage:
 
 
 def _status(cell: Any) -> str:
-    if values.name(cell) not in ("open", "started", "done"):
+    status = _STATUS_OF.get(values.name(cell).replace("-", " ").replace("_", " "))
+    if status is None:
         raise CellError("is not known. Write open, started or done.")
-    return values.name(cell)
+    return status
 
 
 def _repair_min(table: Table, row: Row) -> float:

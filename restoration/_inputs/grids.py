@@ -66,8 +66,23 @@ def frame_grid(frame: pd.DataFrame, label: str) -> Grid:
     _check_rows(len(frame), label)
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
+    if hasattr(frame, "geometry") and hasattr(frame, "to_crs"):
+        frame = _with_lonlat(frame, label)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return Grid(list(enumerate([list(frame.columns), *cells])))
+
+
+def _with_lonlat(frame: Any, label: str) -> pd.DataFrame:
+    """A GeoDataFrame's shapes are its rows' positions, unless it has columns for those."""
+    import pandas as pd
+
+    table = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+    if {"lon", "longitude"}.intersection(str(column).lower() for column in table.columns):
+        return table
+    if frame.crs is None:
+        raise InputError(f"{label} has a geometry but no CRS. Give it one with set_crs.")
+    points = frame.geometry.representative_point().to_crs("EPSG:4326")
+    return table.assign(lon=points.x, lat=points.y)
 
 
 def _check_rows(count: int, label: str) -> None:

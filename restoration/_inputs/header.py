@@ -1,5 +1,6 @@
 """Find a table's header: under a title, on any sheet, in any case and spacing."""
 
+import difflib
 import re
 from collections.abc import Sequence
 from functools import lru_cache
@@ -19,6 +20,7 @@ _SPELLINGS = (
     (r"^latitude$", "lat"),
     (r"^skills$", "skill"),
 )
+_OTHER_WORDS = {"state": "status", "team": "crew", "cust": "customers", "avail": "available_min"}
 
 
 class Layout(NamedTuple):
@@ -51,6 +53,16 @@ def match_columns(headings: Sequence[Any], layout: Layout) -> dict[int, str]:
 def same_column(heading: str, columns: Sequence[str]) -> bool:
     """Whether a heading would be read as one of the columns."""
     return _key(heading) in map(_key, columns)
+
+
+def likely_column(heading: str, columns: Sequence[str]) -> str | None:
+    """The column that an unknown heading was probably meant to be."""
+    key, words = _key(heading), re.findall(r"[a-z]+", heading.lower())
+    stems = {column.partition("_")[0].removesuffix("s"): column for column in columns}
+    for stem, column in (stems | _OTHER_WORDS).items():
+        if column in columns and (stem in words or (len(stem) > 3 and stem in key)):
+            return column
+    return next(iter(difflib.get_close_matches(heading.lower(), columns, n=1, cutoff=0.8)), None)
 
 
 def find_header(grids: list[Grid], layout: Layout, label: str) -> tuple[Grid, int]:

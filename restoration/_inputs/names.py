@@ -73,6 +73,10 @@ class Names:
     def _hint(self, bare: str) -> str:
         if re.fullmatch(r"\d([.,]\d+)?e\+\d+|\d{4}-\d\d-\d\d.*|\d+-[a-z]{3}", bare):
             return " A spreadsheet seems to have changed it; format the column as text."
+        if bare.startswith(("fuse.", "recloser.", "relay.", "swtcontrol.")):
+            return " For a protective device, name the line that it opens."
+        if bare.startswith(("capacitor.", "generator.", "pvsystem.", "storage.")):
+            return " Only what carries power to loads is planned, so leave it out."
         self._misses += 1
         if self._misses > _MAX_SUGGESTIONS:
             return ""

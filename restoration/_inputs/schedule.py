@@ -63,7 +63,7 @@ def _from_table(source: TableSource, feeder: Feeder) -> Schedule:
             check_format(int(version), PLAN_FORMAT, table.label)
         with table.checking(row):
             element = names.find(row.cells["element"])
-            finish_min = table.minutes(row, "finish_min", 100 * YEAR_MIN)
+            finish_min = table.moment(row, "finish_min", 100 * YEAR_MIN)
             if finish_min is None:
                 raise CellError("has no finish_min. Give the minutes from the start.")
             repairs.append((element, finish_min))

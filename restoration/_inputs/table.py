@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import os
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 from restoration._errors import InputError
 from restoration._inputs import values
 from restoration._inputs.grids import Grid, file_grids, frame_grid
-from restoration._inputs.header import Layout, find_header, match_columns
+from restoration._inputs.header import Layout, find_header, likely_column, match_columns
 from restoration._inputs.values import CellError
 
 if TYPE_CHECKING:
@@ -78,6 +77,19 @@ class Table:
             return _within(values.minutes(cell, self.decimal_mark, unit_min), 0, most_min, " min")
 
         return self.value(row, column, parse)
+
+    def moment(self, row: Row, column: str, most_min: float) -> float | None:
+        """Minutes from the start. 07:00 may have been meant as a time of day, so that is told."""
+        minutes = self.minutes(row, column, most_min)
+        note = f"{self.label}: {column} is the time since the start, so 7:00 is minute 420."
+        if ":" in values.text(row.cells.get(column)) and note not in self.warnings:
+            self.warnings.append(note)
+        return minutes
+
+    def count(self, row: Row, column: str, most: float) -> float | None:
+        """A whole number from 0 up."""
+        mark = self.decimal_mark
+        return self.value(row, column, lambda cell: _within(values.whole(cell, mark), 0, most))
 
     def lonlat(self, row: Row) -> tuple[float, float] | None:
         """The row's `lon` and `lat`, in degrees."""
@@ -173,12 +185,12 @@ def _check_headings(
     for column in found:
         if found.count(column) > 1:
             raise InputError(f"{table.label} has two '{column}' columns. Rename or delete one.")
-    absent = [column for column in layout.columns if column not in found]
+    given = {other for choices in layout.required if set(choices) & set(found) for other in choices}
+    absent = [column for column in layout.columns if column not in {*found, *given}]
     for position, heading in enumerate(headings):
-        meant = difflib.get_close_matches(heading.lower(), absent, n=1, cutoff=0.75)
-        if position not in known and meant:
+        if position not in known and (meant := likely_column(heading, absent)):
             table.warnings.append(
-                f"{table.label}: the column '{heading}' is not used. Did you mean '{meant[0]}'?"
+                f"{table.label}: the column '{heading}' is not used. Did you mean '{meant}'?"
             )
 
 

@@ -86,13 +86,26 @@ def number(cell: Any, mark: str | None) -> float:
     return value
 
 
+def whole(cell: Any, mark: str | None) -> float:
+    """A whole number. Without other evidence 1.200 has thousands, and 1.000 is in doubt."""
+    doubtful = _AMBIGUOUS.fullmatch(_ascii(cell)) if isinstance(cell, str) else None
+    if doubtful and mark not in (".", ","):
+        has_thousands = not doubtful[0].endswith("000") or (doubtful[1] == "," and mark is not None)
+        mark = {".": ",", ",": "."}[doubtful[1]] if has_thousands else None
+    value = number(cell, mark)
+    if not value.is_integer():
+        raise CellError("is not a whole number. Write it in digits alone.")
+    return value
+
+
 def minutes(cell: Any, mark: str | None, unit_min: float) -> float:
     """A duration: a bare number in the column's unit, or such as 1:30, 2 h or 1 h 30 min."""
     if isinstance(cell, dt.datetime) and cell.year <= 1900:  # How Excel stores 24 hours and more.
         cell = cell - _EXCEL_EPOCH
     if isinstance(cell, dt.timedelta):
         return cell.total_seconds() / 60
-    written = _ascii(cell)
+    # Excel shows a duration that it took for a time as 1:30:00 AM, and half an hour as 12:30:00 AM.
+    written = re.sub(r"^(?:12|(\d\d?))(:\d\d:\d\d) am$", r"0\1\2", _ascii(cell))
     if clock := _CLOCK.fullmatch(written):
         days, hours, mins, seconds = (float(part or 0) for part in clock.groups())
         return days * 1440 + hours * 60 + mins + seconds / 60
@@ -119,7 +132,7 @@ def _plain_digits(written: str, mark: str | None) -> str:
         if mark in (".", ","):
             return as_thousands
         raise CellError(
-            f"could have decimals or thousands. Write {as_thousands}, or {written}0 for decimals."
+            f"could have decimals or thousands. Write {as_thousands}, or add a decimal place."
         )
     grouped = _GROUPED.fullmatch(written)
     if grouped and not (grouped["rest"] or "").startswith(grouped["group"]):

@@ -67,5 +67,9 @@ def replay(
     promised_min = given.promised_min
     if promised_min is None:
         promised_min = Wiring(model, isolation).restored_min(given.repairs)
+        warnings.append(
+            "A table promises no times for loads, so OpenDSS was held to those that the topology "
+            "predicts. Whether crews could keep its finish times is not checked."
+        )
     trace = trace_repairs(model, repairs, isolation=isolation, progress=progress)
     return judge(model, trace, promised_min, counts.count, tuple(warnings))

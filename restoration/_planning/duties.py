@@ -1,5 +1,6 @@
 """Who may do which job: skills, pins and begun repairs, checked by name."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,8 +21,9 @@ class Duties(NamedTuple):
 
 def assign_duties(damage: Damage, crews: Sequence[CrewRow]) -> Duties:
     """Refuse, all at once, the jobs that no crew can do as the tables stand."""
-    needed = {job.skill for job in damage.jobs if job.skill}
-    duties = Duties([], [_skills(crew, needed) for crew in crews], [None] * len(crews))
+    known = {job.skill for job in damage.jobs if job.skill}
+    known.update(skill for crew in crews for skill in crew.skills or () if skill.isalnum())
+    duties = Duties([], [_skills(crew, known) for crew in crews], [None] * len(crews))
     names = [crew.name for crew in crews]
     problems = []
     for number, job in enumerate(damage.jobs):
@@ -42,12 +44,13 @@ def assign_duties(damage: Damage, crews: Sequence[CrewRow]) -> Duties:
     return duties
 
 
-def _skills(crew: CrewRow, needed: set[str]) -> frozenset[str] | None:
-    """A phrase that no job needs is taken as a list, as in 'line tree' or 'line/tree'."""
+def _skills(crew: CrewRow, known: set[str]) -> frozenset[str] | None:
+    """'line/tree' is two skills. So is 'line tree', but only if each word is known as a skill."""
     if crew.skills is None:
         return None
-    lists = " ".join(crew.skills - needed)
-    return crew.skills.union(lists.translate(str.maketrans("/+&", "   ")).split())
+    parts = {part.strip() for skill in crew.skills - known for part in re.split("[/+&]", skill)}
+    lists = (part.split() for part in parts - known)
+    return crew.skills.union(parts, *(words for words in lists if known.issuperset(words)))
 
 
 def _crew_of(job: Job, names: list[str]) -> int | None:
@@ -55,6 +58,9 @@ def _crew_of(job: Job, names: list[str]) -> int | None:
         if job.started and len(names) > 1:
             raise CellError("is started, but by no crew. Fill in its crew.")
         return 0 if job.started else None
+    unpadded = [name.lstrip("0") for name in names]
+    if job.crew not in names and unpadded.count(job.crew.lstrip("0")) == 1:
+        return unpadded.index(job.crew.lstrip("0"))  # A spreadsheet turns 01 into 1.
     if job.crew not in names:
         hint = did_you_mean(job.crew, names) or f" The crews are: {', '.join(names[:20])}."
         raise CellError(f"is given to crew '{job.crew}', which is not among the crews.{hint}")

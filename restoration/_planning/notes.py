@@ -35,6 +35,13 @@ def case_warnings(case: Case) -> list[str]:
             f"No protective device lies above {some_of(unprotected)}, so that damage is isolated "
             "where it lies."
         )
+    needed = {job.skill for job in case.jobs}
+    notes += [
+        f"Crew {row.name} has the one skill '{skill}'. If that is a list, part it with semicolons."
+        for row, crew in zip(case.crews, case.problem.crews, strict=True)
+        for skill in sorted(crew.skills or ())
+        if skill not in needed and needed.intersection(skill.split()).difference(crew.skills or ())
+    ]
     branches = territory.feeder._branch_named
     ties = [each for each in elements if each in branches and not branches[each].closed]
     if ties:

@@ -141,6 +141,8 @@ def demo(*, out: FilePath | None = None, progress: Progress = silent) -> Plan:
 
 def read_roster(crews: int | TableSource, feeder: Feeder) -> Roster:
     """The crews of a count or a table."""
+    if isinstance(crews, str) and crews.isdecimal():
+        return numbered_crews(int(crews))
     if isinstance(crews, Real | int):
         return numbered_crews(cast(int, crews))
     return read_crews(crews, feeder)

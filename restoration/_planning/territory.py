@@ -16,6 +16,7 @@ from restoration._inputs.customers import Customers, read_customers
 from restoration._inputs.names import find_bus
 from restoration._inputs.table import TableSource
 from restoration._options import FilePath, Isolation, Weight, check_choice
+from restoration._phrases import some_of
 from restoration._planning.precedence import Wiring
 from restoration._progress import Progress, silent
 from restoration._replay.records import NO_DEVICES
@@ -92,6 +93,10 @@ class Territory:
             )
         if self.weight == "faults" and (self.customers.priority != 1).any():
             notes.append("Priorities have no effect when the weight is 'faults'.")
+        weightless = np.flatnonzero((self.customers.priority > 1) & (self.load_weight == 0))
+        if self.weight != "faults" and len(weightless):
+            names = some_of([self.feeder._loads[load].name for load in weightless])
+            notes.append(f"A priority counts for nothing at a load with no {self.weight}: {names}.")
         return notes
 
     @property

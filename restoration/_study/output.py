@@ -72,7 +72,8 @@ def replay_line(study: Study) -> str:
     failed = ", ".join(str(trial.scenario) for trial in replayed if not trial.verified)
     if not replayed:
         return "Replay: none was asked for."
-    sample = f"one plan of each of the first {counted(len(replayed), 'scenario')}"
+    scenarios = f"each of scenarios 0 to {len(replayed) - 1}" if replayed[1:] else "scenario 0"
+    sample = f"one plan of {scenarios}"
     if failed:
         return f"Replay: NOT verified. Of {sample}, OpenDSS disagrees on: {failed}."
     return f"Replay: verified in OpenDSS, for {sample}."

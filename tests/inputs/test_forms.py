@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import geopandas as gpd
 import openpyxl
 import pandas as pd
 import pytest
@@ -102,7 +103,17 @@ def test_csv_forms(saved, text):
 @pytest.mark.parametrize("column", ["repair_min", "repair_h"])
 @pytest.mark.parametrize(
     "written",
-    ["1:30", "01:30:00", "1.5 h", "1,5h", "90 min", "1h30", "1 hour and 30 minutes", "PT1H30M"],
+    [
+        "1:30",
+        "01:30:00",
+        "1.5 h",
+        "1,5h",
+        "90 min",
+        "1h30",
+        "1 hour and 30 minutes",
+        "PT1H30M",
+        "1:30:00 AM",
+    ],
 )
 def test_durations(saved, column, written):
     assert jobs_of(saved(f"element;{column}\nsa;{written}\n")) == [("line.sa", 90)]
@@ -202,6 +213,30 @@ def test_a_misspelt_column_is_warned_of_and_carried(saved):
     damage = read_damage(saved("element,repair_min,staus\nsa,5,done\n"), FEEDER)
     assert "Did you mean 'status'" in damage.warnings[0]
     assert damage.jobs[0].carried == {"staus": "done"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "meant"),
+    [("Repair Status", "status"), ("State", "status"), ("AssignedCrew", "crew")],
+)
+def test_a_longer_heading_is_not_dropped_in_silence(saved, heading, meant):
+    (warning,) = read_damage(
+        saved(f"element,repair_min,{heading},Plate\nsa,5,x,y\n"), FEEDER
+    ).warnings
+    assert f"'{heading}' is not used. Did you mean '{meant}'" in warning
+
+
+def test_other_words_for_a_status(saved):
+    text = "element,repair_min,status\nsa,1,Completed\nsa,12:30:00 AM,In progress\n"
+    assert [(j.repair_min, j.started) for j in read_damage(saved(text), FEEDER).jobs] == [
+        (30, True)
+    ]
+
+
+def test_a_geodataframe_gives_positions():
+    points = gpd.points_from_xy([15.6], [48.4], crs=4326).to_crs(32633)
+    frame = gpd.GeoDataFrame({"element": ["sa"], "repair_min": [5]}, geometry=points)
+    assert read_damage(frame, FEEDER).jobs[0].lonlat == pytest.approx((15.6, 48.4))
 
 
 def test_one_stray_byte_does_not_spoil_the_accents(tmp_path):

@@ -38,6 +38,7 @@ def test_crews(table):
         CrewRow("north", "b", None, 90, frozenset({"line", "tree"}), 960, 480),
         CrewRow("2", None, (15.614, 48.411), 0, None, 450, 30),
     )
+    assert any("since the start" in note for note in roster.warnings)
     assert "rests out the 24 hours" in roster.assumptions[0]
 
 
@@ -70,6 +71,7 @@ def test_customers_override_only_what_they_give(table):
     ("text", "message"),
     [
         ("load,customers\na,1.5\n", "whole number"),
+        ("load,customers\na,1.000\n", "decimals or thousands"),
         ("load,customers\na,1\nload.a,2\n", "listed twice"),
         ("load,priority\na,high\n", "priority 'high' is not a number"),
         ("load,priority\nz,1\n", "no enabled load 'z'"),
@@ -78,6 +80,16 @@ def test_customers_override_only_what_they_give(table):
 def test_bad_customers(table, text, message):
     with pytest.raises(InputError, match=message):
         read_customers(table(text), FEEDER)
+
+
+def test_a_count_has_thousands_and_no_decimals(table):
+    text = 'name,customers\na,"1,000"\nb,1.200\nc,"2,500"\n'
+    assert read_customers(table(text), FEEDER).count.tolist() == [1000, 1200, 2500]
+
+
+def test_all_skills_and_none(table):
+    crews = read_crews(table("crew,skills\n1,All\n2,None\n"), FEEDER).crews
+    assert [crew.skills for crew in crews] == [None, frozenset()]
 
 
 def test_schedule_table():

@@ -102,6 +102,24 @@ def test_two_jobs_on_one_span_go_to_the_crews_with_the_skills(branched):
     assert restored(plan)["e"] == plan.repairs["finish_min"].max()
 
 
+def test_a_skill_of_two_words_is_not_either_word(branched):
+    jobs = damage(
+        ("line.de", 5, "line", None), ("line.bc", 5, "tree", 3), columns=["skill", "crew"]
+    )
+    crews = pd.DataFrame(
+        {"crew": ["01", "02", "03"], "skills": ["underground line", "none", "line tree"]}
+    )
+    plan = restoration.plan(branched, jobs, crews=crews)
+    assert plan.repairs["crew"].tolist() == ["03", "03"]
+    assert any("the one skill 'underground line'" in note for note in plan.warnings)
+
+
+def test_a_priority_without_customers_is_warned_of(branched):
+    customers = pd.DataFrame({"load": ["c"], "customers": [0], "priority": [100]})
+    (warning,) = restoration.plan(branched, TWO, customers=customers).warnings
+    assert "no customers: load.c" in warning
+
+
 def test_depot_availability_and_rest(branched):
     crews = pd.DataFrame(
         {"crew": [1], "depot": ["e"], "available_min": [30], "shift_h": [1], "rest_h": [8]}

@@ -66,12 +66,10 @@ def test_inspect_counts_as_opendss_does(public):
 def test_device_isolation_on_real_fuses(public):
     feeder = public("smartds_p12u")
     damage = restoration.draw_damage(feeder, faults=12)
-    span, device = (
-        restoration.plan(feeder, damage, crews=3, isolation=isolation, time_limit=1)
-        for isolation in ("span", "device")
-    )
-    assert_verified(device)
-    assert device.metrics["customers_interrupted"] > span.metrics["customers_interrupted"]
+    plan = restoration.plan(feeder, damage, crews=3, isolation="device", time_limit=1)
+    assert_verified(plan)
+    as_spans = restoration.replay(feeder, plan, isolation="span").mismatches
+    assert as_spans and all(each["replayed_min"] < each["planned_min"] for each in as_spans)
 
 
 @pytest.mark.parametrize(
