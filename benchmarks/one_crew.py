@@ -116,11 +116,12 @@ def watched(faults: int, method: str, paper_bounds: bool, limits: dict) -> tuple
 def limits() -> None:
     heading("Faults", "Method", "Time limit", "Took", "Budget", "Peak memory")
     for faults, method, paper_bounds, limit_s, memory_mb in [
-        (40, "bidp", True, 30, 4096),
-        (80, "auto", False, 30, 800),
-        (300, "auto", False, 2, 4096),
-        (5000, "auto", False, 2, 4096),
-        (5000, "bidp", False, 2, 4096),
+        (40, "bidp", True, 60, 4000),
+        (70, "auto", False, 60, 4000),
+        (70, "auto", False, 30, 1000),
+        (300, "auto", False, 2, 4000),
+        (5000, "auto", False, 2, 4000),
+        (5000, "bidp", False, 2, 4000),
     ]:
         given = {"time_limit_s": limit_s, "memory_mb": memory_mb}
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:

@@ -19,6 +19,7 @@ MAX_MIP_FAULTS = 100
 _HORIZON = 1e4
 _FEASIBILITY = 1e-9
 _SLACK = 2e-5
+_TOLERANCE = 1e-6
 _SHORT_ARC = 1e-2
 _NODES_PER_EFFORT = 1_000
 
@@ -58,9 +59,12 @@ def solve_mip(problem: Problem, settings: Settings) -> Outcome:
     dual_bound = highs.getInfo().mip_dual_bound
     unit = time_unit * problem.weight.sum()
     bound = max(0.0, (dual_bound - _SLACK) * unit) if math.isfinite(dual_bound) else 0.0
-    if all((np.floor(values) == values).all() for values in (arcs, problem.weight)):
+    whole = all((np.floor(values) == values).all() for values in (arcs, problem.weight))
+    if whole and _SLACK * unit < 0.5:
         bound = float(math.ceil(bound))
-    proven = bool(bound >= cost * (1 - 1e-6))
+        proven = bound >= cost
+    else:
+        proven = bool(bound >= cost * (1 - _TOLERANCE))
     return Outcome((route,), cost if proven else bound, proven, interrupted)
 
 
