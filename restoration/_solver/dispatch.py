@@ -12,7 +12,7 @@ Rule = Callable[[Ints, Floats], int]
 
 
 def nearest_first(problem: Problem) -> Routes:
-    """Go to the nearest fault left. For one crew this is the paper's GiD."""
+    """Go to the nearest fault left. With no repair times, this is the paper's GiD."""
     return _hand_out(problem, _nearest)
 
 
