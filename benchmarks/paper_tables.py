@@ -16,10 +16,13 @@ from restoration._solver.one_crew import BidpTuning
 
 SHARES = [(0.8, 0.01), (0.9, 0.01), (1.0, 0.0)]
 
+# With the paper's bounds alone, a layer at 23 faults can outgrow the default memory budget.
+LIMITS = {"time_limit_s": math.inf, "memory_mb": 10_000}
+
 
 def run_bidp(cases: list[Instance], theta: float, delta: float, position: bool) -> list[Result]:
     tuning = BidpTuning(theta=theta, delta=delta, heuristic_position=position, paper_bounds=True)
-    return [timed(case.problem, "bidp", tuning, time_limit_s=math.inf) for case in cases]
+    return [timed(case.problem, "bidp", tuning, **LIMITS) for case in cases]
 
 
 def gaps(results: list[Result], exact: list[Result]) -> list[float]:
@@ -28,7 +31,7 @@ def gaps(results: list[Result], exact: list[Result]) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--most-faults", type=int, default=23)
+    parser.add_argument("--most-faults", type=int, default=21)
     parser.add_argument("--each", action="store_true")
     options = parser.parse_args()
     cases = [case for case in instances("paper") if case.problem.num_faults <= options.most_faults]

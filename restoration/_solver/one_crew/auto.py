@@ -12,7 +12,6 @@ from restoration._solver.one_crew.sweep import Rules, Sweep, effort_per_set, try
 from restoration._solver.one_crew.tables import (
     MAX_GEOMETRY_FAULTS,
     choose_keys,
-    driving_dominates,
     geometry_of,
     key_table,
     most_keys,
@@ -25,8 +24,8 @@ _MOST_FAULTS_FOR_QUICK_PROOF = 40
 _LEAST_LAYER_TO_PRICE = 1_000
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
-# Shares of a round's effort. Where repairs dominate, beams find better plans than walks do.
-_SHARE_FOR_SEARCH = {"driving": 0.5, "repairs": 0.15}
+# Shares of a round's effort.
+_SHARE_FOR_SEARCH = 0.8
 _SHARE_FOR_KEYS = 0.4
 _SHARE_FOR_PRICES = 0.3
 
@@ -44,17 +43,16 @@ def solve_auto(run: Run) -> None:
     if n <= _MOST_FAULTS_FOR_QUICK_PROOF:
         try_quick_proof(run, rules)
     pricing = Pricing(run, geometry)
-    regime = "driving" if driving_dominates(run) else "repairs"
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
         # The plan and the first prices soon stop improving, so their shares shrink after a second.
         tapered = min(effort, math.sqrt(effort))
-        search.improve(tapered * _SHARE_FOR_SEARCH[regime])
+        search.improve(tapered * _SHARE_FOR_SEARCH)
         start = Sweep(run, rules, 1).layer
         prices = pricing.tuned(rules.prices, start, tapered * _SHARE_FOR_PRICES)
         rules = rules._replace(prices=prices)
         count = most_keys(effort * _SHARE_FOR_KEYS, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
-        if regime == "driving" and min(count, n) > len(rules.keys.faults):
+        if search.driving_dominates and min(count, n) > len(rules.keys.faults):
             rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
         limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)

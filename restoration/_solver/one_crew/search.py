@@ -16,10 +16,10 @@ _KICKS_PER_FAULT = 2
 _IDLE_WALKS = 80
 _LARGEST_RESTART = 200
 
-# The reach of a kick, and the loss first accepted as a share of the cost per fault. Where driving
-# dominates, good plans differ widely. Where repairs do, they differ in details.
-_BOLD = (150, 0.1)
-_CAREFUL = (15, 0.002)
+# The reach of a kick, and the loss first accepted as a share of the cost per fault, by turns.
+# Where driving dominates, good plans differ widely. Where repairs do, they differ in details.
+_STYLES_FOR_DRIVING = ((150, 0.1), (15, 0.002))
+_STYLES_FOR_REPAIRS = ((20, 0.0002), (40, 0.002), (30, 0.0002), (60, 0.01))
 
 
 class _Walker(NamedTuple):
@@ -29,7 +29,11 @@ class _Walker(NamedTuple):
 
 
 class Search:
-    """One line of walks leaves from the best plan, and another from random ones."""
+    """Two lines of walks. Where driving dominates, one leaves from random plans.
+
+    Attributes:
+        driving_dominates: Whether the best plan loses more to driving than to repairs.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -39,12 +43,15 @@ class Search:
         self._started = [0, 0]
         self._idle_walks = 0
         self._cost = run.cost
+        self.driving_dominates = True
 
     def descend(self) -> None:
-        """Take the best plan to a local optimum."""
-        walker = self._walker(self._run.order, Style(0, 0, 0.0))
+        """Take the best plan to a local optimum, and see what kind of problem this is."""
+        run = self._run
+        walker = self._walker(run.order, Style(0, 0, 0.0))
         while not self._go_on([walker])[0]:
             pass
+        self.driving_dominates = 2 * _cost_of_repairs(run) < run.cost
 
     def improve(self, effort: float = math.inf) -> None:
         """Walk on until so much effort is spent, or many walks in a row find nothing better."""
@@ -61,14 +68,15 @@ class Search:
             self._idle_walks += sum(ended)
 
     def _start(self, line: int) -> _Walker:
-        """The next walk of a line. Each line is bold and careful by turns."""
+        """The next walk of a line."""
         run, n = self._run, self._run.size
+        styles = _STYLES_FOR_DRIVING if self.driving_dominates else _STYLES_FOR_REPAIRS
+        reach, heat = styles[(self._started[line] + 1 - line) % len(styles)]
         self._started[line] += 1
-        reach, heat = _BOLD if (self._started[line] + line) % 2 == 0 else _CAREFUL
         order = run.order
         if n > _LARGEST_RESTART:
             heat *= _LARGEST_RESTART / n
-        elif line == 1:
+        elif line == 1 and self.driving_dominates:
             order = self._random.permutation(n)
         return self._walker(order, Style(_KICKS_PER_FAULT * n, reach, heat * run.cost / n))
 
@@ -83,6 +91,15 @@ class Search:
             run.offer(walker.walk.best)
         run.spend(sum(int(walker.walk.counters[WORK]) for walker in walkers) * _EFFORT_PER_MOVE)
         return ended
+
+
+def _cost_of_repairs(run: Run) -> float:
+    """What the best plan would cost if driving took no time."""
+    lit = np.zeros(run.size + 1)
+    lit[run.order] = np.cumsum(run.model.repair[run.order])
+    for fault, above in enumerate(run.model.parent.tolist()):
+        lit[fault] = max(lit[fault], lit[above])
+    return float(run.model.weight @ lit[:-1])
 
 
 def _nearest(run: Run) -> Ints:

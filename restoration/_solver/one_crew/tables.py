@@ -6,7 +6,6 @@ import numpy as np
 
 from restoration._solver.one_crew.dp.dominance import Geometry, measure_geometry
 from restoration._solver.one_crew.dp.keys import KeyTable, fill_table, rank_keys
-from restoration._solver.one_crew.local.plans import plan_cost
 from restoration._solver.one_crew.model import Model
 from restoration._solver.one_crew.run import Run
 from restoration._solver.problem import Ints
@@ -42,12 +41,6 @@ def no_keys(n: int) -> KeyTable:
     """The table that bounds everything by 0."""
     none = np.zeros(0, np.int64)
     return KeyTable(none, np.full(n, -1), none, np.zeros((0, n)), np.zeros((1, 0), np.float32))
-
-
-def driving_dominates(run: Run) -> bool:
-    """Whether the best plan loses more to driving than to repairs, so that keys are worth it."""
-    driving = run.model._replace(arcs=run.model.arcs - run.model.repair)
-    return 2 * plan_cost(driving, run.order, np.empty(run.size + 1)) > run.cost
 
 
 def most_keys(effort: float, memory_bytes: float) -> int:
