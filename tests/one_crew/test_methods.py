@@ -1,6 +1,7 @@
 import _thread
 import dataclasses
 import math
+import signal
 import threading
 import tracemalloc
 
@@ -120,6 +121,15 @@ def test_the_answer_depends_on_seed_and_effort_but_not_on_threads(method):
     )
 
 
+@pytest.fixture
+def ctrl_c_enabled():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c_enabled")
 @pytest.mark.parametrize("method", ["auto", "bidp", "search"])
 def test_ctrl_c_returns_the_best_plan_so_far(method):
     problem = random_problem(0, 150, "streets")
