@@ -31,13 +31,14 @@ def gaps(results: list[Result], exact: list[Result]) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--most-faults", type=int, default=21)
+    parser.add_argument("--most-faults", type=int, default=23)
     parser.add_argument("--each", action="store_true")
     options = parser.parse_args()
     cases = [case for case in instances("paper") if case.problem.num_faults <= options.most_faults]
     exact = run_bidp(cases, 1.0, 0.0, position=False)
-    if [(result.proven, result.cost) for result in exact] != [(True, c.reference) for c in cases]:
-        raise SystemExit("The exact program disagrees with the reference values.")
+    for case, result in zip(cases, exact, strict=True):
+        if not result.proven or result.cost != case.reference:
+            raise SystemExit(f"{case.path.name}: {result} is no proof of {case.reference}.")
     columns = {"exact": exact}
 
     heading("Rule", "Mean above the optimum", "Least", "Most")

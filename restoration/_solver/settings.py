@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from restoration._options import MEMORY_MB
 from restoration._progress import Progress, silent
 from restoration._solver.problem import Routes
 
@@ -21,7 +22,7 @@ class Settings:
     time_limit_s: float = 60.0
     effort: float = float("inf")
     seed: int = 0
-    memory_mb: float = 4096.0
+    memory_mb: float = MEMORY_MB
     threads: int = 2
     progress: Progress = silent
 
