@@ -44,6 +44,8 @@ def _parse(written: str, day_first: bool) -> dt.datetime:
 
     # dateutil reads UTC+2 the POSIX way, as two hours behind.
     cleaned = re.sub(r"\b(UTC|GMT) ?(?=[+-]\d)", "", written, flags=re.IGNORECASE)
+    # In much of Europe, 18.30 is a time of day.
+    cleaned = re.sub(r"(?<= )([01]?\d|2[0-3])\.([0-5]\d)(?![\d.])", r"\1:\2", cleaned)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # A zone such as EST stays the user's wall clock.

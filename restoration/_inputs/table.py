@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -21,6 +22,7 @@ TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 T = TypeVar("T")
 
 _MAX_PROBLEMS_SHOWN = 200
+_SPLIT_NUMBER = re.compile(r"-?\d+,\d+")
 _TOTALS = ("total", "totals", "grand total", "sum")
 
 
@@ -123,6 +125,8 @@ def read_table(source: TableSource, layout: Layout, names: Collection[str] = ())
             "save it as CSV UTF-8."
         )
     _fill(table, grid, header_at, layout)
+    if grid.delimiter == ",":
+        _check_split_numbers(table, grid, header_at, layout)
     _drop_total(table, layout, names)
     numbers = (row.cells.get(column) for row in table.rows for column in layout.numeric)
     table.decimal_mark = values.decimal_mark(numbers, grid.delimiter)
@@ -168,6 +172,26 @@ def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
                 unique = f"{heading} {position + 1}" if heading in carried else heading
                 carried[unique] = texts[position]
         table.rows.append(Row(number, {known[at]: cells[at] for at in known}, carried))
+
+
+def _check_split_numbers(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
+    """An unquoted 1,5 pushes a row's cells to the right, which is easy to miss if the last is
+    empty. Where no row is as short as the header, the cause may be a comma that ends each line."""
+    header = grid.rows[header_at][1]
+    known = match_columns(header, layout)
+    numeric = [position for position, column in known.items() if column in layout.numeric]
+    kept = {row.number for row in table.rows}
+    rows = [(number, cells) for number, cells in grid.rows if number in kept]
+    splits = [
+        (number, f"{known[at]} may be {pair}, which the comma splits. Write it with a point.")
+        for number, cells in rows
+        for at in numeric
+        if len(cells) > len(header) and _SPLIT_NUMBER.fullmatch(pair := ",".join(cells[at:][:2]))
+    ]
+    if any(len(cells) <= len(header) for _, cells in rows):
+        table.problems += [(number, f"has a cell too many: {why}") for number, why in splits]
+    elif splits:
+        table.warnings.append("{}, row {}: {}".format(table.label, *splits[0]))
 
 
 def _drop_total(table: Table, layout: Layout, names: Collection[str]) -> None:

@@ -174,6 +174,7 @@ def test_dataframe_with_an_index_and_timedeltas():
         ("element;repair_min\nsa;1.500\n", "row 2: repair_min '1.500' could have decimals or"),
         ('element,repair_min\nsa,"1,500"\n', "could have decimals or thousands"),
         ("element,repair_min\nsa,7,5\n", "row 2: has more cells"),
+        ("element,repair_h,note\nsa,2,\nmühle,1,5,\n", "row 3: .* repair_h may be 1,5"),
         ('element,repair_min,note\nsa,5,"12 ft\nmühle,6,x\n', "row 2 opens a quotation mark"),
         ("element,repair_min\nsa,-5\n", "out of range"),
         ("element,repair_min\nsa,1e999\n", "not a number"),
@@ -190,6 +191,13 @@ def test_dataframe_with_an_index_and_timedeltas():
 def test_refusals_name_the_cause(saved, text, message):
     with pytest.raises(InputError, match=message):
         jobs_of(saved(text))
+
+
+def test_a_comma_after_every_row_is_read_with_a_warning_if_it_may_hide_a_split_number(saved):
+    damage = read_damage(saved("element,repair_h,crew\nsa,2,,\nmühle,1,5,\n"), FEEDER)
+    assert [(job.repair_min, job.crew) for job in damage.jobs] == [(120, None), (60, "5")]
+    assert "row 3: repair_h may be 1,5" in damage.warnings[0]
+    assert not read_damage(saved("element,repair_h,crew,\nmühle,1,5,\n"), FEEDER).warnings
 
 
 def test_all_bad_rows_are_told_at_once(saved):
