@@ -126,12 +126,20 @@ class Objects:
         try:
             self._engine.edit(change.name, join_words(words).lower(), is_new=change.is_new)
         except EngineError as error:
+            cause = self._undefined_target(words) or error
             if vital:
-                message = f"OpenDSS rejects {change.name}: {error}. Correct this line."
+                message = f"OpenDSS rejects {change.name}: {cause}. Correct this line."
                 raise change.place.refusal(message) from None
             heading = "Objects with errors were left out, since they do not change the network"
             if change.kind in policy.DEVICE_KINDS:
                 heading = "Devices with errors were left out, and isolate no damage"
-            self._notes.add(heading, f"{change.name} ({change.place.brief}: {error})")
+            self._notes.add(heading, f"{change.name} ({change.place.brief}: {cause})")
             self._left_out.add(change.name)
             self._engine.attempt(f"disable {quoted(change.name)}")
+
+    def _undefined_target(self, words: list[Word]) -> str | None:
+        """Of a device on an unknown element, the engine says only that it has none."""
+        for key, value in words:
+            if key in ("switchedobj", "monitoredobj") and value.lower() not in self:
+                return f"{value.lower()} is not defined at this point"
+        return None

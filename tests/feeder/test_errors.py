@@ -23,7 +23,7 @@ REFUSED = {
     "Disable Line.abb": "line.abb is not defined",
     "Open Line.abb 1": "line.abb is not defined",
     "Open Line.ab 3": "no terminal 3",
-    "New SwtControl.x SwitchedObj=Line.abb Action=open": "swtcontrol.x",
+    "New SwtControl.x SwitchedObj=Line.abb Action=open": "swtcontrol.x: line.abb is not defined",
     "BatchEdit Load.[b kw=1": "no regular expression",
     "BatchEdit Load..* kw=1 where kw>5": "'where'",
     "Rephase StartLine=Line.ab PhaseDesignation=.1": "'rephase' changes the network",
