@@ -14,7 +14,7 @@ from restoration._feeder.model import Feeder
 from restoration._geography.locate import locate
 from restoration._geography.site import Site
 from restoration._inputs.names import find_bus
-from restoration._options import FilePath
+from restoration._options import FilePath, XyUnits
 from restoration._phrases import counted, some_of
 from restoration._planning.territory import as_feeder
 from restoration._progress import Progress, silent
@@ -137,6 +137,7 @@ def subtree_problem(
     roads: Roads | FilePath | None = None,
     crs: str | None = None,
     anchor: tuple[float, float] | None = None,
+    xy_units: XyUnits | None = None,
 ) -> Problem:
     """The problem of Çavdar, He and Qiu: every bus of a subtree is a fault of weight 1.
 
@@ -148,7 +149,7 @@ def subtree_problem(
         located_only: Leave out the buses that have no coordinates, often the service drops.
         repair_min: The repair time of every fault.
         depot: The bus where the crew starts, by default the substation.
-        roads: With `crs` and `anchor`, as in `plan`.
+        roads: With `crs`, `anchor` and `xy_units`, as in `plan`.
     """
     model = as_feeder(feeder, None, silent)
     buses: list[str] = []
@@ -167,7 +168,7 @@ def subtree_problem(
         )
     start = model._sources[0].bus if depot is None else find_bus(model, depot, "The depot")
     sites = [Site(f"bus.{bus}", (bus,)) for bus in (start, *buses)]
-    travel = locate(model, roads=roads, crs=crs, anchor=anchor).travel(sites)
+    travel = locate(model, roads=roads, crs=crs, anchor=anchor, xy_units=xy_units).travel(sites)
     ones = np.ones(len(buses))
     return Problem(parent, ones, ones * repair_min, travel.minutes, name=f"{model.name}-{root}")
 

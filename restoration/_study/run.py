@@ -150,6 +150,7 @@ def draw_damage(
     repair_sigma: float = _options.REPAIR_SIGMA,
     crs: str | None = None,
     anchor: tuple[float, float] | None = None,
+    xy_units: XyUnits | None = None,
     seed: int = 0,
     scenario: int = 0,
 ) -> pd.DataFrame:
@@ -163,12 +164,12 @@ def draw_damage(
             lon and lat if the feeder is on the map, and else in the feeder's own coordinates.
         repair_median_min: The median of the lognormal repair times.
         repair_sigma: The standard deviation of their logarithm; 0 makes them all equal.
-        crs: With `anchor`, as in `plan`.
+        crs: With `anchor` and `xy_units`, as in `plan`.
         seed: With `scenario`, picks the storm that a study with this seed gives that number.
     """
     check_count("The seed", seed, 0, _options.MAX_SEED)
     check_count("The scenario", scenario, 0, _MAX_SCENARIOS)
-    territory = survey(as_feeder(feeder, None, silent), crs=crs, anchor=anchor)
+    territory = survey(as_feeder(feeder, None, silent), crs=crs, anchor=anchor, xy_units=xy_units)
     storms = storms_on(territory, faults, rate_per_km, area, repair_median_min, repair_sigma, seed)
     rows = [(job.element, job.repair_min) for job in storms.damage(scenario, territory).jobs]
     return pd.DataFrame(rows, columns=["element", "repair_min"])

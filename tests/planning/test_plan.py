@@ -198,3 +198,12 @@ def test_every_bus_of_a_subtree_is_a_fault(branched):
     assert problem.parent.tolist() == [-1, 0, 0, 1, 2]
     assert problem.weight.tolist() == [1] * 5
     assert (problem.travel[0] / problem.travel[0, 1]).tolist() == pytest.approx([0, 1, 2, 2, 3, 3])
+
+
+def test_a_subtree_takes_the_unit_of_its_coordinates():
+    feeder = restoration.load_feeder("ieee13")
+    feet, metres = (
+        restoration.subtree_problem(feeder, "684", xy_units=unit).travel for unit in ("ft", "m")
+    )
+    assert feet.max() > 0
+    assert feet == pytest.approx(metres * 0.3048)

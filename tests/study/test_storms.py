@@ -55,6 +55,17 @@ def test_an_area_holds_the_damage(ieee13):
     assert restoration.draw_damage(ieee13, area=area)["element"].tolist() == ["line.684611"]
 
 
+def test_an_area_on_the_map_follows_the_unit_of_the_coordinates(ieee13):
+    near_anchor = shapely.Point(10, 0).buffer(0.005)
+    in_feet, in_metres = (
+        restoration.draw_damage(
+            ieee13, rate_per_km=1000, area=near_anchor, anchor=(10, 0), xy_units=unit
+        )
+        for unit in ("ft", "m")
+    )
+    assert set(in_metres["element"]) < set(in_feet["element"])
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
