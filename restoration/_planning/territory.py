@@ -16,6 +16,7 @@ from restoration._inputs.customers import Customers, read_customers
 from restoration._inputs.names import find_bus
 from restoration._inputs.table import TableSource
 from restoration._options import FilePath, Isolation, Weight, check_choice
+from restoration._paths import bundled
 from restoration._phrases import some_of
 from restoration._planning.precedence import Wiring
 from restoration._progress import Progress, silent
@@ -25,6 +26,10 @@ from restoration._solver.problem import Floats
 if TYPE_CHECKING:
     from restoration._geography.model import Geography
 
+_DEMO_NOTE = (
+    "The demo feeder is synthetic, and its damage made up. "
+    "The streets that it follows are real, © OpenStreetMap contributors."
+)
 _WEIGHT_ASSUMPTIONS = {
     "customers": "Each load weighs its customers, times its priority.",
     "kw": "Each load weighs its nominal kW, times its priority.",
@@ -74,6 +79,8 @@ class Territory:
     @property
     def assumptions(self) -> list[str]:
         notes = [*self.geography.assumptions, _WEIGHT_ASSUMPTIONS[self.weight]]
+        if self.feeder.path.parent == bundled("feeders") / "demo":
+            notes.insert(0, _DEMO_NOTE)
         if (self.customers.count == 1).all():
             notes.append("Every load is one customer. A customer table can give real counts.")
         notes.append(_ISOLATION_ASSUMPTIONS[self.isolation])

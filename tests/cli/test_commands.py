@@ -35,7 +35,9 @@ def test_demo(tmp_path):
         plan["lower_bound"] <= plan["objective"] <= min(b["objective"] for b in plan["baselines"])
     )
     assert max(load["priority"] for load in plan["loads"]) > 1
-    assert "OpenStreetMap" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "synthetic" in plan["assumptions"][0]
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "OpenStreetMap" in page and "synthetic" in page
 
 
 def test_one_false_time_fails_the_replay_with_status_1(planned, tmp_path):
