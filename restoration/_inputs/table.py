@@ -125,8 +125,6 @@ def read_table(source: TableSource, layout: Layout, names: Collection[str] = ())
             "save it as CSV UTF-8."
         )
     _fill(table, grid, header_at, layout)
-    if grid.delimiter == ",":
-        _check_split_numbers(table, grid, header_at, layout)
     _drop_total(table, layout, names)
     numbers = (row.cells.get(column) for row in table.rows for column in layout.numeric)
     table.decimal_mark = values.decimal_mark(numbers, grid.delimiter)
@@ -150,8 +148,9 @@ def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
     _check_headings(table, headings, known, layout)
     width = max(position for position, heading in enumerate(headings) if heading) + 1
     first_seen: dict[tuple[str, ...], int] = {}
-    for number, cells in grid.rows[header_at + 1 :]:
-        cells = cells + [None] * (width - len(cells))
+    overlong: list[tuple[int, list[str]]] = []
+    for number, written in grid.rows[header_at + 1 :]:
+        cells = written + [None] * (width - len(written))
         texts = [values.text(cell) for cell in cells]
         is_comment = texts[0].startswith("# ") and not any(texts[1:])
         if not any(texts) or is_comment or texts[:width] == headings[:width]:
@@ -172,26 +171,27 @@ def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
                 unique = f"{heading} {position + 1}" if heading in carried else heading
                 carried[unique] = texts[position]
         table.rows.append(Row(number, {known[at]: cells[at] for at in known}, carried))
+        if grid.delimiter == "," and len(written) > len(headings):
+            overlong.append((number, written))
+    numeric = {at: column for at, column in known.items() if column in layout.numeric}
+    _check_split_numbers(table, overlong, numeric)
 
 
-def _check_split_numbers(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
+def _check_split_numbers(
+    table: Table, overlong: list[tuple[int, list[str]]], numeric: dict[int, str]
+) -> None:
     """An unquoted 1,5 pushes a row's cells to the right, which is easy to miss if the last is
     empty. Where no row is as short as the header, the cause may be a comma that ends each line."""
-    header = grid.rows[header_at][1]
-    known = match_columns(header, layout)
-    numeric = [position for position, column in known.items() if column in layout.numeric]
-    kept = {row.number for row in table.rows}
-    rows = [(number, cells) for number, cells in grid.rows if number in kept]
-    splits = [
-        (number, f"{known[at]} may be {pair}, which the comma splits. Write it with a point.")
-        for number, cells in rows
-        for at in numeric
-        if len(cells) > len(header) and _SPLIT_NUMBER.fullmatch(pair := ",".join(cells[at:][:2]))
-    ]
-    if any(len(cells) <= len(header) for _, cells in rows):
-        table.problems += [(number, f"has a cell too many: {why}") for number, why in splits]
-    elif splits:
-        table.warnings.append("{}, row {}: {}".format(table.label, *splits[0]))
+    for number, cells in overlong:
+        for at, column in numeric.items():
+            pair = ",".join(cells[at : at + 2])
+            if not _SPLIT_NUMBER.fullmatch(pair):
+                continue
+            why = f"{column} may be {pair}, which the comma splits. Write it with a point."
+            if len(overlong) == len(table.rows):
+                table.warnings.append(f"{table.label}, row {number}: {why}")
+                return
+            table.problems.append((number, f"has a cell too many: {why}"))
 
 
 def _drop_total(table: Table, layout: Layout, names: Collection[str]) -> None:
