@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from restoration._options import MEMORY_MB
+from restoration._options import MEMORY_MB, SOLVE_TIME_LIMIT_S
 from restoration._progress import Progress, silent
 from restoration._solver.problem import Routes
 
@@ -19,7 +19,7 @@ class Settings:
         threads: How many cores to use. The answer does not depend on it.
     """
 
-    time_limit_s: float = 60.0
+    time_limit_s: float = SOLVE_TIME_LIMIT_S
     effort: float = float("inf")
     seed: int = 0
     memory_mb: float = MEMORY_MB
