@@ -12,8 +12,8 @@ from one_crew_common import heading, instances, row
 from restoration._solver.one_crew.arc_bounds import ArcBounds
 from restoration._solver.one_crew.auto import advance, solve_auto
 from restoration._solver.one_crew.model import build_model
-from restoration._solver.one_crew.pricing import Pricing, no_prices
 from restoration._solver.one_crew.run import Run, Stop
+from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian
 from restoration._solver.one_crew.sweep import Rules, Sweep
 from restoration._solver.one_crew.tables import choose_keys, geometry_of, key_table, no_keys
 from restoration._solver.problem import top_down
@@ -32,11 +32,11 @@ MOST_PATHS = 3_000_000
 UNLIMITED = Settings(time_limit_s=math.inf)
 
 
-def paths_kept(run: Run, rules: Rules, pricing: Pricing | None = None) -> str:
+def paths_kept(run: Run, rules: Rules, subgradient: Subgradient | None = None) -> str:
     sweep, arc_bounds = Sweep(run, rules, MOST_PATHS), ArcBounds(run.model)
     while len(sweep.bounds) and sweep.depth < run.size:
         if rules.tree:
-            advance(run, sweep, pricing)
+            advance(run, sweep, subgradient)
         else:
             sweep.advance(arc_bounds.outgoing(sweep.depth + 1))
         if sweep.paths_kept > MOST_PATHS:
@@ -45,7 +45,7 @@ def paths_kept(run: Run, rules: Rules, pricing: Pricing | None = None) -> str:
 
 
 def rules() -> None:
-    heading("Instance", "Paper's path bound", "Tree bound", "+ dominance", "+ keys", "+ prices")
+    heading("Instance", "Paper's path bound", "Tree bound", "+ dominance", "+ keys", "+ Lagrangian")
     for path, problem, _ in instances("paper", "subtree", "storm"):
         if path.stem not in CASES:
             continue
@@ -56,16 +56,16 @@ def rules() -> None:
             solve_auto(run)
         run.bound = 0.0
         geometry = geometry_of(run.model)
-        plain = Rules(geometry, no_keys(n), no_prices(n))
+        plain = Rules(geometry, no_keys(n), no_lagrangian(n))
         keys = key_table(run, geometry, choose_keys(run, geometry, min(n // 2, 20)))
-        keyed, pricing = plain._replace(keys=keys), Pricing(run, geometry)
-        prices = pricing.tuned(plain.prices, Sweep(run, plain, 1).layer, effort=1.0)
+        keyed, subgradient = plain._replace(keys=keys), Subgradient(run, geometry)
+        lagrangian = subgradient.tuned(plain.lagrangian, Sweep(run, plain, 1).layer, effort=1.0)
         row(
             path.stem,
             paths_kept(run, plain._replace(tree=False)),
             paths_kept(run, plain._replace(dominance=False)),
             paths_kept(run, plain),
             paths_kept(run, keyed),
-            paths_kept(run, keyed._replace(prices=prices), pricing),
+            paths_kept(run, keyed._replace(lagrangian=lagrangian), subgradient),
         )
         run.close()

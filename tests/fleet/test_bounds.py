@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from restoration._solver import dispatch
-from restoration._solver.fleet import bound, pools
+from restoration._solver.fleet import bounds
 from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.model import make_fleet, original_numbers
 from restoration._solver.problem import Crew, Problem
@@ -12,10 +12,10 @@ from restoration._solver.timeline import timeline
 from tests.fleet.reference import random_problem, small_cases
 
 
-def priced(problem):
+def lagrangian(problem):
     fleet = make_fleet(problem)
     lit = timeline(problem, dispatch.list_schedule(problem)).lit[original_numbers(fleet)]
-    return max(bound.priced_bounds(fleet, earliest(problem, fleet), lit, 4e6), default=0.0)
+    return max(bounds.lagrangian_bounds(fleet, earliest(problem, fleet), lit, 4e6), default=0.0)
 
 
 def test_no_plan_lights_a_fault_before_its_earliest_time():
@@ -44,14 +44,14 @@ def test_horns_bound_is_never_above_the_optimum():
                 make_fleet(problem),
                 timeline(problem, dispatch.list_schedule(problem)).lit.max(),
             )
-            shares.append(bound.horn_bound(fleet, earliest(problem, fleet), horizon) / optimum)
+            shares.append(bounds.horn_bound(fleet, earliest(problem, fleet), horizon) / optimum)
     assert 0.99 < max(shares) <= 1
 
 
 @pytest.mark.parametrize("most_pools", [1, 8])
-def test_the_priced_bound_is_never_above_the_optimum(monkeypatch, most_pools):
-    monkeypatch.setattr(pools, "_MOST_POOLS", most_pools)
-    shares = [priced(problem) / optimum for problem, optimum in small_cases() if optimum > 0]
+def test_the_lagrangian_bound_is_never_above_the_optimum(monkeypatch, most_pools):
+    monkeypatch.setattr(bounds, "_MOST_POOLS", most_pools)
+    shares = [lagrangian(problem) / optimum for problem, optimum in small_cases() if optimum > 0]
     assert max(shares) <= 1
     assert np.median(shares) > 0.8
 
@@ -65,6 +65,6 @@ def test_the_priced_bound_is_never_above_the_optimum(monkeypatch, most_pools):
         ([Crew(), Crew(skills={"tree"})], "line", [10, 20, 30, 40, 50, 60]),
     ],
 )
-def test_the_priced_bound_sees_availability_shifts_and_skills(crews, skill, finishes):
+def test_the_lagrangian_bound_sees_availability_shifts_and_skills(crews, skill, finishes):
     problem = Problem([None] * 6, [1] * 6, [10] * 6, np.zeros((7, 7)), crews, skill=[skill] * 6)
-    assert 0.9 * sum(finishes) < priced(problem) <= sum(finishes)
+    assert 0.9 * sum(finishes) < lagrangian(problem) <= sum(finishes)

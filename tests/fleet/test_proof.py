@@ -3,14 +3,15 @@ from dataclasses import replace
 
 import pytest
 
-from restoration._solver.fleet import layers, solve_fleet
+from restoration._solver.fleet import solve_fleet
 from restoration._solver.fleet.budget import Budget
-from restoration._solver.fleet.dominance import make_sieve, sift
+from restoration._solver.fleet.dominance import drop_dominated, make_dominance
 from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.labels import Labels, prepare
 from restoration._solver.fleet.model import make_fleet
-from restoration._solver.fleet.proof import deepen
 from restoration._solver.fleet.search import Search
+from restoration._solver.fleet.sweep import deepen
+from restoration._solver.fleet.sweep import sweep as sweep_labels
 from restoration._solver.problem import Crew
 from restoration._solver.settings import Settings
 from tests.fleet.reference import brute_force, random_problem, simulate, small_cases, storm
@@ -23,7 +24,7 @@ def tables_for(problem):
 
 def sweep(problem, cutoff, work=math.inf, **settings):
     budget = Budget(Settings(threads=1, **settings))
-    return layers.sweep(*tables_for(problem), cutoff, budget, work)
+    return sweep_labels(*tables_for(problem), cutoff, budget, work)
 
 
 def cases_with_a_choice():
@@ -34,9 +35,9 @@ def cases_with_a_choice():
 
 def test_dominance_and_symmetry_keep_an_optimal_plan():
     for problem, optimum in cases_with_a_choice():
-        verdict = sweep(problem, cutoff=1e12)
-        assert verdict.complete
-        assert verdict.lower_bound == pytest.approx(optimum)
+        result = sweep(problem, cutoff=1e12)
+        assert result.complete
+        assert result.lower_bound == pytest.approx(optimum)
 
 
 def test_bounds_keep_an_optimal_plan_under_the_tightest_cutoff():
@@ -68,7 +69,7 @@ def test_a_crew_barred_by_symmetry_does_not_stand_in_for_one_that_is_free():
         tables, root = tables_for(storm(0, faults=4, crews=2))
         labels = Labels(root.heads.repeat(2), root.slots.repeat(2, axis=0))
         labels.heads["cost"], labels.slots["barred"][0] = [1, 2], barred
-        return sift(tables, make_sieve(tables, 2), labels, 0.0)[0]
+        return drop_dominated(tables, make_dominance(tables, 2), labels, 0.0)[0]
 
     assert rivals(barred=0) == 1
     assert rivals(barred=0b0011) == 2
@@ -82,8 +83,8 @@ def test_beyond_brute_force_no_search_beats_a_proof():
 
 
 def test_the_proof_supplies_the_plan_that_the_search_missed(monkeypatch):
-    monkeypatch.setattr(Search, "glance", lambda self: None)
-    monkeypatch.setattr(Search, "tidy", lambda self: self.best[1])
+    monkeypatch.setattr(Search, "quick_round", lambda self: None)
+    monkeypatch.setattr(Search, "polish", lambda self: self.incumbent[1])
     for problem, optimum in small_cases():
         outcome = solve_fleet(problem, "auto", Settings(threads=1))
         assert outcome.proven
@@ -94,17 +95,17 @@ def test_the_proof_supplies_the_plan_that_the_search_missed(monkeypatch):
 def test_a_pass_that_is_given_up_has_a_true_bound(limit):
     problem = storm(1, faults=14, crews=3)
     optimum = solve_fleet(problem, "auto", Settings()).lower_bound
-    verdict = sweep(problem, cutoff=2 * optimum, **limit)
-    assert not verdict.complete
-    assert verdict.lower_bound <= optimum
+    result = sweep(problem, cutoff=2 * optimum, **limit)
+    assert not result.complete
+    assert result.lower_bound <= optimum
 
 
 def test_rising_cutoffs_give_rising_bounds_and_end_at_the_optimum():
     problem = storm(2, faults=14, crews=3)
     optimum = solve_fleet(problem, "auto", Settings()).lower_bound
     known = 0.8 * optimum, 1.02 * optimum
-    verdicts = deepen(*tables_for(problem), known, Budget(Settings(threads=1)), 1e10)
-    bounds = [verdict.lower_bound for verdict in verdicts]
+    results = deepen(*tables_for(problem), known, Budget(Settings(threads=1)), 1e10)
+    bounds = [result.lower_bound for result in results]
     assert len(bounds) > 1
     assert bounds == sorted(bounds)
     assert bounds[-1] == pytest.approx(optimum)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from restoration._solver.one_crew.arc_bounds import ArcBounds
-from restoration._solver.one_crew.pricing import Pricing, no_prices
-from restoration._solver.one_crew.starts import horn
+from restoration._solver.one_crew.construction import horn
+from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian
 from restoration._solver.one_crew.sweep import Rules, Sweep
 from restoration._solver.one_crew.tables import choose_keys, geometry_of, key_table, no_keys
 from restoration._solver.problem import Problem, top_down
@@ -30,7 +30,7 @@ WIDE = 10**6
 
 def bare_rules(run):
     n = run.size
-    return Rules(geometry_of(run.model), no_keys(n), no_prices(n), tree=False, dominance=False)
+    return Rules(geometry_of(run.model), no_keys(n), no_lagrangian(n), tree=False, dominance=False)
 
 
 def tree_rules(run):
@@ -43,11 +43,11 @@ def key_rules(run, count=4):
     return rules._replace(keys=key_table(run, rules.geometry, keys))
 
 
-def price_rules(run):
+def lagrangian_rules(run):
     rules = bare_rules(run)
     start = Sweep(run, rules, 1).layer
-    prices = Pricing(run, rules.geometry).tuned(rules.prices, start, effort=0.005)
-    return rules._replace(prices=prices)
+    lagrangian = Subgradient(run, rules.geometry).tuned(rules.lagrangian, start, effort=0.005)
+    return rules._replace(lagrangian=lagrangian)
 
 
 def forward_bounds(run, rules):
@@ -59,7 +59,7 @@ def forward_bounds(run, rules):
         yield bound, cost + table.onward(path[-1], left)
 
 
-@pytest.mark.parametrize("make_rules", [tree_rules, key_rules, price_rules])
+@pytest.mark.parametrize("make_rules", [tree_rules, key_rules, lagrangian_rules])
 def test_no_bound_on_an_outgoing_path_is_above_its_best_plan(make_rules):
     shares = []
     for seed in range(60):
@@ -145,10 +145,10 @@ def test_a_key_table_filled_in_blocks_on_two_threads_gives_the_optimum():
     assert min(first_bounds) == pytest.approx(solve(problem, "bidp")[1], rel=1e-5)
 
 
-def test_the_price_bound_sees_a_heavy_fault_behind_a_light_one():
+def test_the_lagrangian_bound_sees_a_heavy_fault_behind_a_light_one():
     problem = Problem([None, 0, None], [0, 12, 5], [10, 10, 10], np.zeros((4, 4)))
     run = OpenRun(problem)
-    first_bounds = [bound for _, _, bound in states(Sweep(run, price_rules(run), WIDE), 1)]
+    first_bounds = [bound for _, _, bound in states(Sweep(run, lagrangian_rules(run), WIDE), 1)]
     # Taken as two tasks of weight 6, the pair would cost 6 × 10 + 6 × 20 and not 12 × 20.
     assert run.model.weight.tolist() == [0, 5, 12]
     assert first_bounds[1] > 5 * 10 + 6 * 20 + 6 * 30

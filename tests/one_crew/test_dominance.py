@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from restoration._solver.one_crew.pricing import no_prices
+from restoration._solver.one_crew.subgradient import no_lagrangian
 from restoration._solver.one_crew.sweep import Rules, Sweep
 from restoration._solver.one_crew.tables import geometry_of, no_keys
 from tests.one_crew.cases import KINDS, FullTable, OpenRun, at_most, random_problem, states
@@ -22,7 +22,7 @@ def test_dominance_keeps_every_state_of_every_optimal_plan(kind):
             for last in table.all - left
             if at_most(table.way_to(last, left) + table.onward(last, left), table.optimum)
         }
-        sweep = Sweep(run, Rules(geometry_of(run.model), no_keys(N), no_prices(N)), 10**6)
+        sweep = Sweep(run, Rules(geometry_of(run.model), no_keys(N), no_lagrangian(N)), 10**6)
         kept = {(path[-1], table.all - set(path)): cost for path, cost, _ in states(sweep, N)}
         for state in optimal:
             assert at_most(kept[state], table.way_to(*state)), seed

@@ -4,18 +4,23 @@ import numba
 import numpy as np
 import pytest
 
-from restoration._solver.one_crew.local.plans import plan_cost
-from restoration._solver.one_crew.local.tour import apply_move, move_bound, new_tour, refresh
+from restoration._solver.one_crew.local.route import (
+    apply_move,
+    move_bound,
+    new_route,
+    refresh,
+    route_cost,
+)
 from tests.one_crew.cases import OpenRun, at_most, random_problem
 
 N = 9
 
 
 @numba.njit(_nrt=False)
-def try_move(model, tour, move, moved):
-    refresh(model, tour)
-    apply_move(tour.order, move, moved)
-    return move_bound(model, tour, move)
+def try_move(model, route, move, moved):
+    refresh(model, route)
+    apply_move(route.order, move, moved)
+    return move_bound(model, route, move)
 
 
 def bounds_and_costs(problem, seed):
@@ -23,9 +28,9 @@ def bounds_and_costs(problem, seed):
     for _ in range(30):
         move = (*sorted(rng.integers(0, N + 1, 4).tolist()), *(rng.random(2) < 0.5).tolist())
         moved = np.empty(N, np.int64)
-        bound = try_move(model, new_tour(rng.permutation(N)), move, moved)
+        bound = try_move(model, new_route(rng.permutation(N)), move, moved)
         assert sorted(moved) == list(range(N))
-        yield bound, plan_cost(model, moved, np.empty(N + 1))
+        yield bound, route_cost(model, moved, np.empty(N + 1))
 
 
 def test_the_screen_never_hides_a_move_that_gains():

@@ -1,67 +1,67 @@
-"""The inner loop of the search: draw a move, price it, and take it or leave it."""
+"""The inner loop of simulated annealing: draw a move, evaluate it, and accept or reject it."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._solver.fleet.exchange import Stretch, draft_exchange, estimate
-from restoration._solver.fleet.guide import Focus, Indices, Roads
+from restoration._solver.fleet.delta import accept_or_reject
+from restoration._solver.fleet.exchange import Segment, draft_exchange, estimate
 from restoration._solver.fleet.model import Fleet
-from restoration._solver.fleet.rebuild import draft_rebuild
-from restoration._solver.fleet.schedule import Schedule
-from restoration._solver.fleet.settle import settle
+from restoration._solver.fleet.neighbourhood import Indices, Nearby, Sampling
+from restoration._solver.fleet.ruin_recreate import draft_ruin_recreate
+from restoration._solver.fleet.state import State
 from restoration._solver.jit import lean_kernel, lean_subroutine
 
-LARGEST_REBUILD = 8
-_REBUILD_SHARE = 0.004
-_LONGEST_TURN = 30
+LARGEST_RUIN = 8
+_RUIN_SHARE = 0.004
+_LONGEST_REVERSAL = 30
 _MOVE_WORK = 130
-# Quantiles of the exponential distribution: how many times its heat a move may cost.
+# Quantiles of the exponential distribution: how many times its temperature a move may cost.
 _ALLOWANCE = -np.log((np.arange(1024) + 0.5) / 1024)
 
 Random = NDArray[np.uint64]
 
 
-class Guide(NamedTuple):
-    """Where the search looks, and how boldly.
+class Moves(NamedTuple):
+    """What moves are drawn from.
 
     Attributes:
-        chosen: Room for the faults of a rebuild.
+        chosen: Room for the faults that a ruin removes.
         random: The state of the random numbers.
         blind_share: The share of moves that skip `estimate`, which cannot see rests.
     """
 
-    roads: Roads
-    focus: Focus
+    nearby: Nearby
+    sampling: Sampling
     chosen: Indices
     random: Random
     blind_share: float
 
 
 @lean_kernel
-def anneal(fleet: Fleet, schedule: Schedule, guide: Guide, work: float) -> None:
+def anneal(fleet: Fleet, state: State, moves: Moves, work: float) -> None:
     """Try moves at one temperature until `work` is spent."""
-    roads, focus, _, random, blind_share = guide
-    tally = schedule.tally[0]
+    nearby, sampling, _, random, blind_share = moves
+    tally = state.tally[0]
     tally.work = 0.0
     while tally.work < work:
         tally.work += _MOVE_WORK
-        fault = 0 + focus.picks[int(_draw(random) * len(focus.picks))]
-        threshold = focus.heat[fault] * _ALLOWANCE[int(_draw(random) * len(_ALLOWANCE))]
+        fault = 0 + sampling.picks[int(_draw(random) * len(sampling.picks))]
+        threshold = sampling.temperature[fault] * _ALLOWANCE[int(_draw(random) * len(_ALLOWANCE))]
         kind = _draw(random)
-        if kind < _REBUILD_SHARE:
-            count = _choose_related(schedule, guide, fault)
-            draft_rebuild(fleet, roads, schedule, guide.chosen, count)
+        if kind < _RUIN_SHARE:
+            count = _choose_related(state, moves, fault)
+            draft_ruin_recreate(fleet, nearby, state, moves.chosen, count)
         else:
-            one, other = _choose_exchange(schedule, guide, fault)
+            one, other = _choose_exchange(state, moves, fault)
             if one.start == one.stop and other.start == other.stop:
                 continue
-            if kind < 1 - blind_share and estimate(fleet, roads, schedule, one, other) >= threshold:
+            if kind < 1 - blind_share and estimate(fleet, nearby, state, one, other) >= threshold:
                 continue
-            if not draft_exchange(fleet, schedule, one, other):
+            if not draft_exchange(fleet, state, one, other):
                 continue
-        settle(fleet, schedule, threshold)
+        accept_or_reject(fleet, state, threshold)
 
 
 @lean_subroutine
@@ -72,52 +72,52 @@ def _draw(random: Random) -> float:
 
 
 @lean_subroutine
-def _related(guide: Guide, crews: int, fault: int, in_space: bool) -> int:
+def _related(moves: Moves, crews: int, fault: int, in_space: bool) -> int:
     """A fault near this one, or one that is finished at about the same time."""
-    near, focus, share = guide.roads.near, guide.focus, _draw(guide.random)
+    near, sampling, share = moves.nearby.near, moves.sampling, _draw(moves.random)
     if in_space:
         related: int = 0 + near[fault, int(share * share * near.shape[1])]
     else:
-        low = max(0, focus.rank[fault] - crews - 3)
-        high = min(len(focus.rank), focus.rank[fault] + crews + 4)
-        related = 0 + focus.by_time[low + int(share * (high - low))]
+        low = max(0, sampling.rank[fault] - crews - 3)
+        high = min(len(sampling.rank), sampling.rank[fault] + crews + 4)
+        related = 0 + sampling.by_time[low + int(share * (high - low))]
     return related
 
 
 @lean_subroutine
-def _choose_related(schedule: Schedule, guide: Guide, fault: int) -> int:
+def _choose_related(state: State, moves: Moves, fault: int) -> int:
     """Fill `chosen` with a fault and some related ones, in random order. Returns how many."""
-    count, candidate, in_space = 0, fault, _draw(guide.random) < 0.5
-    for _ in range(3 + int(_draw(guide.random) * (LARGEST_REBUILD - 2))):
-        job = schedule.jobs[candidate]
-        fresh = job.position >= schedule.rosters[job.crew].fixed
+    count, candidate, in_space = 0, fault, _draw(moves.random) < 0.5
+    for _ in range(3 + int(_draw(moves.random) * (LARGEST_RUIN - 2))):
+        job = state.jobs[candidate]
+        fresh = job.position >= state.sizes[job.crew].fixed
         for index in range(count):
-            fresh &= guide.chosen[index] != candidate
+            fresh &= moves.chosen[index] != candidate
         if fresh:
-            slot = int(_draw(guide.random) * (count + 1))
-            guide.chosen[count] = guide.chosen[slot]
-            guide.chosen[slot] = candidate
+            slot = int(_draw(moves.random) * (count + 1))
+            moves.chosen[count] = moves.chosen[slot]
+            moves.chosen[slot] = candidate
             count += 1
-        candidate = _related(guide, len(schedule.rosters), fault, in_space)
+        candidate = _related(moves, len(state.sizes), fault, in_space)
     return count
 
 
 @lean_subroutine
-def _choose_target(schedule: Schedule, guide: Guide, fault: int) -> tuple[int, int]:
+def _choose_target(state: State, moves: Moves, fault: int) -> tuple[int, int]:
     """A crew, and a position in its route: mostly beside a related fault, at times anywhere."""
-    kind, share, crews = _draw(guide.random), _draw(guide.random), len(schedule.rosters)
+    kind, share, crews = _draw(moves.random), _draw(moves.random), len(state.sizes)
     if kind < 0.06:
-        crew = int(_draw(guide.random) * crews)
-        position = int(share * (schedule.rosters[crew].length + 1))
+        crew = int(_draw(moves.random) * crews)
+        position = int(share * (state.sizes[crew].length + 1))
     else:
-        beside = schedule.jobs[_related(guide, crews, fault, kind < 0.5)]
+        beside = state.jobs[_related(moves, crews, fault, kind < 0.5)]
         crew, position = 0 + beside.crew, beside.position + int(2 * share)
-    return crew, max(position, schedule.rosters[crew].fixed)
+    return crew, max(position, state.sizes[crew].fixed)
 
 
 @lean_subroutine
 def _choose_sizes(random: Random, longest: int) -> tuple[int, int, bool]:
-    """The lengths of the two stretches, and whether the first is turned."""
+    """The lengths of the two segments, and whether the first is reversed."""
     kind, first, second = _draw(random), _draw(random), _draw(random)
     if kind < 0.45:
         return 1, int(2 * second), False
@@ -129,20 +129,20 @@ def _choose_sizes(random: Random, longest: int) -> tuple[int, int, bool]:
 
 
 @lean_subroutine
-def _choose_exchange(schedule: Schedule, guide: Guide, fault: int) -> tuple[Stretch, Stretch]:
-    """Two stretches, one at the fault. If they overlap, the span of their starts is turned."""
-    crew, start = 0 + schedule.jobs[fault].crew, 0 + schedule.jobs[fault].position
-    other, target = _choose_target(schedule, guide, fault)
-    length, other_length = schedule.rosters[crew].length, schedule.rosters[other].length
-    size, other_size, turned = _choose_sizes(guide.random, len(schedule.jobs))
-    one = Stretch(crew, start, min(length, start + size), turned)
-    two = Stretch(other, target, min(other_length, target + other_size), False)
+def _choose_exchange(state: State, moves: Moves, fault: int) -> tuple[Segment, Segment]:
+    """Two segments, one at the fault. If they overlap, the span of their starts is reversed."""
+    crew, start = 0 + state.jobs[fault].crew, 0 + state.jobs[fault].position
+    other, target = _choose_target(state, moves, fault)
+    length, other_length = state.sizes[crew].length, state.sizes[other].length
+    size, other_size, reverse = _choose_sizes(moves.random, len(state.jobs))
+    one = Segment(crew, start, min(length, start + size), reverse)
+    two = Segment(other, target, min(other_length, target + other_size), False)
     if crew != other:
         return one, two
     if two.start < one.start:
         one, two = two, one
     if one.stop <= two.start:
         return one, two
-    short = 0 < two.start - one.start < _LONGEST_TURN and two.start < length
+    short = 0 < two.start - one.start < _LONGEST_REVERSAL and two.start < length
     stop = two.start + 1 if short else one.start
-    return Stretch(crew, one.start, stop, True), Stretch(crew, stop, stop, False)
+    return Segment(crew, one.start, stop, True), Segment(crew, stop, stop, False)

@@ -1,24 +1,24 @@
-"""The local move: two stretches of route trade places, and the first may be turned round.
+"""The local move: two segments of route trade places, and the first may be reversed.
 
-With an empty second stretch that is a relocation, with two ends of routes an exchange of tails,
-and with an empty stretch right after a turned one, 2-opt.
+With an empty second segment that is a relocation, with two ends of routes an exchange of tails,
+and with an empty segment right after a reversed one, 2-opt.
 """
 
 from typing import NamedTuple
 
-from restoration._solver.fleet.guide import Roads
 from restoration._solver.fleet.model import Fleet
-from restoration._solver.fleet.schedule import Schedule, begin_draft, state_before
+from restoration._solver.fleet.neighbourhood import Nearby
+from restoration._solver.fleet.state import State, begin_draft, departure
 from restoration._solver.jit import lean_subroutine
 
 
-class Stretch(NamedTuple):
-    """Positions `start` to `stop` - 1 of a crew's route, backwards if `turned`."""
+class Segment(NamedTuple):
+    """Positions `start` to `stop` - 1 of a crew's route, backwards if `reverse`."""
 
     crew: int
     start: int
     stop: int
-    turned: bool
+    reverse: bool
 
 
 class _Cursor(NamedTuple):
@@ -30,91 +30,90 @@ class _Cursor(NamedTuple):
 
 
 @lean_subroutine
-def estimate(fleet: Fleet, roads: Roads, schedule: Schedule, one: Stretch, other: Stretch) -> float:
-    """The change in cost at the margin, in constant time but for a turned stretch.
+def estimate(fleet: Fleet, nearby: Nearby, state: State, one: Segment, other: Segment) -> float:
+    """The change in cost at the margin, in constant time but for a reversed segment.
 
-    It is never above the true change, for the reason given in `settle`, unless crews rest.
+    It is never above the true change, for the reason given in `delta.py`, unless crews rest.
     On one route, `one` must lie before `other`.
     """
-    cursor = _follow(fleet, roads, schedule, _set_out(fleet, schedule, one, 0.0), other)
+    cursor = _follow(fleet, nearby, state, _set_out(fleet, state, one, 0.0), other)
     if one.crew == other.crew:
-        cursor = _follow(
-            fleet, roads, schedule, cursor, Stretch(one.crew, one.stop, other.start, False)
-        )
+        between = Segment(one.crew, one.stop, other.start, False)
+        cursor = _follow(fleet, nearby, state, cursor, between)
     else:
-        cursor = _follow(fleet, roads, schedule, cursor, _tail(schedule, one))
-        cursor = _set_out(fleet, schedule, other, cursor.change)
-    cursor = _follow(fleet, roads, schedule, cursor, one)
-    return _follow(fleet, roads, schedule, cursor, _tail(schedule, other)).change
+        cursor = _follow(fleet, nearby, state, cursor, _tail(state, one))
+        cursor = _set_out(fleet, state, other, cursor.change)
+    cursor = _follow(fleet, nearby, state, cursor, one)
+    return _follow(fleet, nearby, state, cursor, _tail(state, other)).change
 
 
 @lean_subroutine
-def draft_exchange(fleet: Fleet, schedule: Schedule, one: Stretch, other: Stretch) -> bool:
+def draft_exchange(fleet: Fleet, state: State, one: Segment, other: Segment) -> bool:
     """Write the move as drafts, unless it gives a crew a fault that it may not repair."""
     if one.crew != other.crew and not (
-        _may_take(fleet, schedule, one.crew, other) and _may_take(fleet, schedule, other.crew, one)
+        _may_take(fleet, state, one.crew, other) and _may_take(fleet, state, other.crew, one)
     ):
         return False
-    begin_draft(schedule, one.crew, one.start)
-    _append(schedule, one.crew, other)
+    begin_draft(state, one.crew, one.start)
+    _append(state, one.crew, other)
     if one.crew == other.crew:
-        _append(schedule, one.crew, Stretch(one.crew, one.stop, other.start, False))
+        _append(state, one.crew, Segment(one.crew, one.stop, other.start, False))
     else:
-        _append(schedule, one.crew, _tail(schedule, one))
-        begin_draft(schedule, other.crew, other.start)
-    _append(schedule, other.crew, one)
-    _append(schedule, other.crew, _tail(schedule, other))
+        _append(state, one.crew, _tail(state, one))
+        begin_draft(state, other.crew, other.start)
+    _append(state, other.crew, one)
+    _append(state, other.crew, _tail(state, other))
     return True
 
 
 @lean_subroutine
-def _tail(schedule: Schedule, stretch: Stretch) -> Stretch:
-    return Stretch(stretch.crew, stretch.stop, schedule.rosters[stretch.crew].length, False)
+def _tail(state: State, segment: Segment) -> Segment:
+    return Segment(segment.crew, segment.stop, state.sizes[segment.crew].length, False)
 
 
 @lean_subroutine
-def _set_out(fleet: Fleet, schedule: Schedule, stretch: Stretch, change: float) -> _Cursor:
-    node, worked = state_before(fleet, schedule, stretch.crew, stretch.start)
-    return _Cursor(node, fleet.crews[stretch.crew].available + worked, change)
+def _set_out(fleet: Fleet, state: State, segment: Segment, change: float) -> _Cursor:
+    node, worked = departure(fleet, state, segment.crew, segment.start)
+    return _Cursor(node, fleet.crews[segment.crew].available + worked, change)
 
 
 @lean_subroutine
 def _follow(
-    fleet: Fleet, roads: Roads, schedule: Schedule, cursor: _Cursor, stretch: Stretch
+    fleet: Fleet, nearby: Nearby, state: State, cursor: _Cursor, segment: Segment
 ) -> _Cursor:
-    """Drive along a stretch. If it is not turned, all its jobs are delayed alike."""
-    if stretch.start == stretch.stop:
+    """Drive along a segment. If it is not reversed, all its jobs are delayed alike."""
+    if segment.start == segment.stop:
         return cursor
     node, time, change = cursor
-    available = fleet.crews[stretch.crew].available
-    if stretch.turned:
-        for position in range(stretch.stop - 1, stretch.start - 1, -1):
-            fault = schedule.routes[stretch.crew, position]
-            site, job = fleet.faults[fault], schedule.jobs[fault]
-            time += roads.unit * roads.rough[node, fault] + site.repair
-            change += (job.pull + job.haste) * (time - available - job.worked)
+    available = fleet.crews[segment.crew].available
+    if segment.reverse:
+        for position in range(segment.stop - 1, segment.start - 1, -1):
+            fault = state.routes[segment.crew, position]
+            site, job = fleet.faults[fault], state.jobs[fault]
+            time += nearby.unit * nearby.rough[node, fault] + site.repair
+            change += (job.lit_weight + job.penalty) * (time - available - job.worked)
             node = fault
         return _Cursor(node, time, change)
-    first = schedule.routes[stretch.crew, stretch.start]
-    last = schedule.routes[stretch.crew, stretch.stop - 1]
-    site, head, end = fleet.faults[first], schedule.jobs[first], schedule.jobs[last]
-    delay = time + roads.unit * roads.rough[node, first] + site.repair - available - head.worked
-    change += delay * (head.behind - end.behind + end.pull + end.haste)
+    first = state.routes[segment.crew, segment.start]
+    last = state.routes[segment.crew, segment.stop - 1]
+    site, head, end = fleet.faults[first], state.jobs[first], state.jobs[last]
+    delay = time + nearby.unit * nearby.rough[node, first] + site.repair - available - head.worked
+    change += delay * (head.suffix - end.suffix + end.lit_weight + end.penalty)
     return _Cursor(last + 0, available + end.worked + delay, change)
 
 
 @lean_subroutine
-def _may_take(fleet: Fleet, schedule: Schedule, crew: int, stretch: Stretch) -> bool:
-    position = stretch.start
-    while position < stretch.stop and fleet.allowed[crew, schedule.routes[stretch.crew, position]]:
+def _may_take(fleet: Fleet, state: State, crew: int, segment: Segment) -> bool:
+    position = segment.start
+    while position < segment.stop and fleet.allowed[crew, state.routes[segment.crew, position]]:
         position += 1
-    return position == stretch.stop
+    return position == segment.stop
 
 
 @lean_subroutine
-def _append(schedule: Schedule, crew: int, stretch: Stretch) -> None:
-    length = schedule.rosters[crew].draft_length
-    for step in range(stretch.stop - stretch.start):
-        position = stretch.stop - 1 - step if stretch.turned else stretch.start + step
-        schedule.drafts[crew, length + step] = schedule.routes[stretch.crew, position]
-    schedule.rosters[crew].draft_length = length + stretch.stop - stretch.start
+def _append(state: State, crew: int, segment: Segment) -> None:
+    length = state.sizes[crew].draft_length
+    for step in range(segment.stop - segment.start):
+        position = segment.stop - 1 - step if segment.reverse else segment.start + step
+        state.drafts[crew, length + step] = state.routes[segment.crew, position]
+    state.sizes[crew].draft_length = length + segment.stop - segment.start

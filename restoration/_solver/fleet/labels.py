@@ -1,4 +1,4 @@
-"""The partial plans of the exact method, and what it knows of the problem beforehand.
+"""The labels, or partial plans, of the exact method, and what it knows of the problem beforehand.
 
 A partial plan grows by giving a job to the crew that is free first, or by sending that crew home.
 So every repair but each crew's latest is over before any further one ends, and all that matters
@@ -14,6 +14,8 @@ from restoration._solver.fleet.earliest import Earliest, after_begun
 from restoration._solver.fleet.model import Fleet, Records, fleet_order, record
 from restoration._solver.problem import Floats, Ints
 
+MOST_FAULTS = 62
+MOST_CREWS = 64
 LABEL = record(real="cost bound soonest", whole="given closed source", index="fault crew")
 SLOT = record(real="worked", whole="barred", index="node crew")
 

@@ -44,11 +44,15 @@ class Fleet(NamedTuple):
     allowed: NDArray[np.bool_]
 
 
-class Plan(NamedTuple):
+class Assignment(NamedTuple):
     """For each fault of a `Fleet`, its crew, and a number that sorts the crew's route."""
 
     crew: Ints
     position: Ints
+
+
+Incumbent = tuple[float, Assignment]
+"""The least cost so far, and its routes."""
 
 
 def make_fleet(problem: Problem) -> Fleet:
@@ -99,19 +103,19 @@ def fleet_order(fleet: Fleet, duration: Floats) -> Ints:
     return np.array(horn_order(parent, fleet.faults["weight"], duration), dtype=np.int64)
 
 
-def to_plan(fleet: Fleet, routes: Routes) -> Plan:
-    """Routes in the problem's numbers, as a plan in the fleet's."""
+def to_assignment(fleet: Fleet, routes: Routes) -> Assignment:
+    """Routes in the problem's numbers, as an assignment in the fleet's."""
     crew = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
     position = np.argsort([fault for route in routes for fault in route])[original_numbers(fleet)]
-    return Plan(crew[position], position)
+    return Assignment(crew[position], position)
 
 
-def to_routes(fleet: Fleet, plan: Plan) -> Routes:
-    """A plan in the fleet's numbers, as routes in the problem's."""
+def to_routes(fleet: Fleet, assignment: Assignment) -> Routes:
+    """An assignment in the fleet's numbers, as routes in the problem's."""
     routes: list[list[int]] = [[] for _ in fleet.crews]
-    order = np.argsort(plan.position)
+    order = np.argsort(assignment.position)
     faults = original_numbers(fleet)[order]
-    for crew, fault in zip(plan.crew[order].tolist(), faults.tolist(), strict=True):
+    for crew, fault in zip(assignment.crew[order].tolist(), faults.tolist(), strict=True):
         routes[crew].append(fault)
     return tuple(tuple(route) for route in routes)
 

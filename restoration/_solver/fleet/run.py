@@ -5,15 +5,20 @@ import math
 import numpy as np
 
 from restoration._solver import dispatch
-from restoration._solver.fleet.bound import horn_bound, priced_bounds
+from restoration._solver.fleet.bounds import horn_bound, lagrangian_bounds
 from restoration._solver.fleet.budget import WORK_PER_EFFORT, Budget
 from restoration._solver.fleet.earliest import earliest
-from restoration._solver.fleet.guide import make_roads
-from restoration._solver.fleet.labels import prepare
-from restoration._solver.fleet.layers import TOLERANCE, Verdict, sweep
-from restoration._solver.fleet.model import Plan, make_fleet, original_numbers, to_plan, to_routes
-from restoration._solver.fleet.proof import MOST_CREWS, MOST_FAULTS, deepen
+from restoration._solver.fleet.labels import MOST_CREWS, MOST_FAULTS, prepare
+from restoration._solver.fleet.model import (
+    Assignment,
+    make_fleet,
+    original_numbers,
+    to_assignment,
+    to_routes,
+)
+from restoration._solver.fleet.neighbourhood import make_nearby
 from restoration._solver.fleet.search import Search
+from restoration._solver.fleet.sweep import TOLERANCE, SweepResult, deepen, sweep
 from restoration._solver.problem import Problem, Routes
 from restoration._solver.settings import Outcome, Settings
 from restoration._solver.timeline import timeline
@@ -24,7 +29,7 @@ _MOST_PROOF_WORK = 6e10
 
 
 class Run:
-    """Holds the best plan and bound so far, so that it can answer whenever it is stopped.
+    """Holds the incumbent and the bound, so that it can answer whenever it is stopped.
 
     Work is shared out by the settings and never by the clock, so a run that ends before its time
     limit always gives the same answer.
@@ -42,7 +47,7 @@ class Run:
         if self._cost > 0:
             horn = horn_bound(self._fleet, self._limits, float(listed.lit.max()))
             self._lower_bound = max(self._lower_bound, horn)
-        self._priced_bound = 0.0
+        self._lagrangian_bound = 0.0
         self._search: Search | None = None
 
     def solve(self, *, try_proof: bool) -> None:
@@ -50,11 +55,11 @@ class Run:
         for rule in _OTHER_RULES:
             self._offer(rule(self._problem))
         fleet, budget = self._fleet, self._budget
-        roads = make_roads(fleet, budget)
-        if roads is None:
+        nearby = make_nearby(fleet, budget)
+        if nearby is None:
             return
-        start = self._cost, to_plan(fleet, self._routes)
-        search = self._search = Search(fleet, roads, self._limits.duration, start, budget)
+        start = self._cost, to_assignment(fleet, self._routes)
+        search = self._search = Search(fleet, nearby, self._limits.duration, start, budget)
         small = len(fleet.faults) <= MOST_FAULTS and len(fleet.crews) <= MOST_CREWS
         if try_proof and small and not self._proven(search):
             self._prove(search)
@@ -63,9 +68,9 @@ class Run:
         if not self._proven(search):
             budget.step = "Improving the routes"
             search.improve(math.inf, self._lower_bound * (1 + TOLERANCE))
-        self._offer(to_routes(fleet, search.best[1]))
+        self._offer(to_routes(fleet, search.incumbent[1]))
         self._search = None
-        self._offer(to_routes(fleet, search.tidy()))
+        self._offer(to_routes(fleet, search.polish()))
 
     def stop(self) -> None:
         """End whatever is still running."""
@@ -74,8 +79,8 @@ class Run:
     def outcome(self, *, interrupted: bool) -> Outcome:
         """The best plan and bound so far."""
         if self._search is not None:
-            self._offer(to_routes(self._fleet, self._search.best[1]))
-        bound = max(self._lower_bound, self._priced_bound)
+            self._offer(to_routes(self._fleet, self._search.incumbent[1]))
+        bound = max(self._lower_bound, self._lagrangian_bound)
         # Twice the tolerance, as the kernels and `timeline` round their sums differently.
         proven = bound >= self._cost * (1 - 2 * TOLERANCE)
         return Outcome(self._routes, self._cost if proven else bound, proven, interrupted)
@@ -86,33 +91,35 @@ class Run:
             self._routes, self._cost = routes, cost
 
     def _proven(self, search: Search) -> bool:
-        return self._lower_bound >= search.best[0] * (1 - TOLERANCE)
+        return self._lower_bound >= search.incumbent[0] * (1 - TOLERANCE)
 
     def _prove(self, search: Search) -> None:
         """Most small problems yield at once. For the others, a better plan to beat comes first."""
         budget, (tables, root) = self._budget, prepare(self._fleet, self._limits)
-        search.glance()
+        search.quick_round()
         work = min(_QUICK_PROOF_WORK, 0.15 * self._work)
-        self._learn(search, sweep(tables, root, search.best[0], budget, work))
+        self._learn(search, sweep(tables, root, search.incumbent[0], budget, work))
         if not self._proven(search):
             self._bound_and_search(search, 0.3 * self._work)
         if not self._proven(search):
             budget.step = "Proving the routes optimal"
             work = min(_MOST_PROOF_WORK, 0.5 * self._work, budget.work_left)
-            for verdict in deepen(tables, root, (self._lower_bound, search.best[0]), budget, work):
-                self._learn(search, verdict)
+            known = self._lower_bound, search.incumbent[0]
+            for result in deepen(tables, root, known, budget, work):
+                self._learn(search, result)
 
-    def _learn(self, search: Search, verdict: Verdict) -> None:
-        """Take a verdict's bound, and its steps with the other faults after them as they were."""
-        self._budget.work_left -= verdict.work
-        if verdict.steps is not None:
-            known, begun = search.best[1], self._fleet.crews["begun"]
-            plan = Plan(known.crew.copy(), known.position + len(verdict.steps))
-            crews, faults = np.array(verdict.steps).T
-            plan.crew[faults], plan.position[faults] = crews, np.arange(len(faults))
-            plan.position[begun[begun >= 0]] = -1
-            search.best = timeline(self._problem, to_routes(self._fleet, plan)).objective, plan
-        self._lower_bound = max(self._lower_bound, verdict.lower_bound)
+    def _learn(self, search: Search, result: SweepResult) -> None:
+        """Take a sweep's bound, and its steps with the other faults after them as they were."""
+        self._budget.work_left -= result.work
+        if result.steps is not None:
+            known, begun = search.incumbent[1], self._fleet.crews["begun"]
+            assignment = Assignment(known.crew.copy(), known.position + len(result.steps))
+            crews, faults = np.array(result.steps).T
+            assignment.crew[faults], assignment.position[faults] = crews, np.arange(len(faults))
+            assignment.position[begun[begun >= 0]] = -1
+            cost = timeline(self._problem, to_routes(self._fleet, assignment)).objective
+            search.incumbent = cost, assignment
+        self._lower_bound = max(self._lower_bound, result.lower_bound)
 
     def _bound_and_search(self, search: Search, search_work: float) -> None:
         """Work out the Lagrangian bound on one core while the search goes on."""
@@ -123,12 +130,12 @@ class Run:
         wait_for_bound = budget.start(lambda: self._raise_bound(work))
         search.improve(search_work, self._lower_bound * (1 + TOLERANCE))
         wait_for_bound()
-        self._lower_bound = max(self._lower_bound, self._priced_bound)
+        self._lower_bound = max(self._lower_bound, self._lagrangian_bound)
 
     def _raise_bound(self, work: float) -> None:
         lit = timeline(self._problem, self._routes).lit[original_numbers(self._fleet)]
         # With one thread the search waits for this, so it must leave half of the time.
         leave_s = 0.5 * min(self._budget.seconds_left(), 1e9)
-        bounds = priced_bounds(self._fleet, self._limits, lit, work)
+        bounds = lagrangian_bounds(self._fleet, self._limits, lit, work)
         while self._budget.seconds_left() > leave_s and (bound := next(bounds, None)) is not None:
-            self._priced_bound = max(self._priced_bound, bound)
+            self._lagrangian_bound = max(self._lagrangian_bound, bound)

@@ -7,14 +7,14 @@ import numpy as np
 from numba.core import event
 
 from restoration._progress import Progress
-from restoration._solver.fleet.bound import priced_bounds
+from restoration._solver.fleet.bounds import lagrangian_bounds
 from restoration._solver.fleet.budget import Budget
 from restoration._solver.fleet.earliest import earliest
-from restoration._solver.fleet.guide import make_roads
 from restoration._solver.fleet.labels import prepare
-from restoration._solver.fleet.layers import sweep
-from restoration._solver.fleet.model import make_fleet, to_plan
+from restoration._solver.fleet.model import make_fleet, to_assignment
+from restoration._solver.fleet.neighbourhood import make_nearby
 from restoration._solver.fleet.search import Search
+from restoration._solver.fleet.sweep import sweep
 from restoration._solver.problem import Problem
 from restoration._solver.settings import Settings
 
@@ -47,9 +47,9 @@ def _call_each() -> None:
     problem = Problem([None, 0], [1, 1], [1, 1], np.ones((3, 3)), [0, 0])
     fleet = make_fleet(problem)
     budget = Budget(Settings(time_limit_s=np.inf, threads=1))
-    limits, roads = earliest(problem, fleet), make_roads(fleet, budget)
-    assert roads is not None
-    plan = to_plan(fleet, ((0,), (1,)))
-    Search(fleet, roads, limits.duration, (np.inf, plan), budget).tidy()
-    next(priced_bounds(fleet, limits, limits.lit, 1e5))
+    limits, nearby = earliest(problem, fleet), make_nearby(fleet, budget)
+    assert nearby is not None
+    assignment = to_assignment(fleet, ((0,), (1,)))
+    Search(fleet, nearby, limits.duration, (np.inf, assignment), budget).polish()
+    next(lagrangian_bounds(fleet, limits, limits.lit, 1e5))
     sweep(*prepare(fleet, limits), 100.0, budget, np.inf)

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from restoration._solver.one_crew.pricing import Pricing, no_prices
 from restoration._solver.one_crew.run import Run
 from restoration._solver.one_crew.search import Search
+from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian
 from restoration._solver.one_crew.sweep import Rules, Sweep, effort_per_set, try_quick_proof, widest
 from restoration._solver.one_crew.tables import (
     MAX_GEOMETRY_FAULTS,
@@ -21,13 +21,13 @@ from restoration._solver.one_crew.tables import (
 _FIRST_EFFORT = 0.004
 _GROWTH = 4
 _MOST_FAULTS_FOR_QUICK_PROOF = 40
-_LEAST_LAYER_TO_PRICE = 1_000
+_LEAST_LAYER_TO_TUNE = 1_000
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
 # Shares of a round's effort.
 _SHARE_FOR_SEARCH = 0.8
 _SHARE_FOR_KEYS = 0.4
-_SHARE_FOR_PRICES = 0.3
+_SHARE_FOR_MULTIPLIERS = 0.3
 
 
 def solve_auto(run: Run) -> None:
@@ -39,25 +39,25 @@ def solve_auto(run: Run) -> None:
         search.improve()
         return
     geometry = geometry_of(run.model)
-    rules = Rules(geometry, no_keys(n), no_prices(n))
+    rules = Rules(geometry, no_keys(n), no_lagrangian(n))
     if n <= _MOST_FAULTS_FOR_QUICK_PROOF:
         try_quick_proof(run, rules)
-    pricing = Pricing(run, geometry)
+    subgradient = Subgradient(run, geometry)
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
-        # The plan and the first prices soon stop improving, so their shares shrink after a second.
+        # The plan and the first multipliers soon stop improving, so their shares shrink after 1 s.
         tapered = min(effort, math.sqrt(effort))
         search.improve(tapered * _SHARE_FOR_SEARCH)
         start = Sweep(run, rules, 1).layer
-        prices = pricing.tuned(rules.prices, start, tapered * _SHARE_FOR_PRICES)
-        rules = rules._replace(prices=prices)
+        lagrangian = subgradient.tuned(rules.lagrangian, start, tapered * _SHARE_FOR_MULTIPLIERS)
+        rules = rules._replace(lagrangian=lagrangian)
         count = most_keys(effort * _SHARE_FOR_KEYS, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
         if search.driving_dominates and min(count, n) > len(rules.keys.faults):
             rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
         limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)
         width = min(limit, _width(n, effort))
-        _beam(run, rules, width, pricing)
+        _beam(run, rules, width, subgradient)
         effort *= _GROWTH
     search.improve()
 
@@ -68,11 +68,11 @@ def _width(n: int, effort: float) -> int:
     return math.ceil(effort / (full_layers * effort_per_set(n)))
 
 
-def _beam(run: Run, rules: Rules, width: int, pricing: Pricing) -> None:
+def _beam(run: Run, rules: Rules, width: int, subgradient: Subgradient) -> None:
     """Sweep forward through all layers, keeping at most `width` paths in each."""
     sweep = Sweep(run, rules, width)
     while sweep.depth < run.size and len(sweep.bounds):
-        advance(run, sweep, pricing)
+        advance(run, sweep, subgradient)
         run.raise_bound(sweep.bound)
     if len(sweep.bounds):
         run.offer(sweep.layer.paths[sweep.layer.cost.argmin()].astype(np.int64))
@@ -80,10 +80,10 @@ def _beam(run: Run, rules: Rules, width: int, pricing: Pricing) -> None:
     run.spend(0.0)
 
 
-def advance(run: Run, sweep: Sweep, pricing: Pricing | None) -> None:
-    """Grow the next layer, with prices tuned for the present one if it is large."""
-    if pricing and len(sweep.bounds) > _LEAST_LAYER_TO_PRICE:
-        effort = len(sweep.layer.sets) * effort_per_set(run.size) * _SHARE_FOR_PRICES
-        prices = pricing.tuned(sweep.rules.prices, sweep.layer, effort)
-        sweep.rules = sweep.rules._replace(prices=prices)
+def advance(run: Run, sweep: Sweep, subgradient: Subgradient | None) -> None:
+    """Grow the next layer, with multipliers tuned for the present one if it is large."""
+    if subgradient and len(sweep.bounds) > _LEAST_LAYER_TO_TUNE:
+        effort = len(sweep.layer.sets) * effort_per_set(run.size) * _SHARE_FOR_MULTIPLIERS
+        lagrangian = subgradient.tuned(sweep.rules.lagrangian, sweep.layer, effort)
+        sweep.rules = sweep.rules._replace(lagrangian=lagrangian)
     sweep.advance()

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from restoration._solver.one_crew.arc_bounds import ArcBounds
+from restoration._solver.one_crew.construction import GREEDY_RULES, greedy, horn
 from restoration._solver.one_crew.dp.backward import join
+from restoration._solver.one_crew.dp.remaining import empty_remaining
 from restoration._solver.one_crew.dp.states import Layer, Steps, bit_set
-from restoration._solver.one_crew.dp.survey import empty_survey
-from restoration._solver.one_crew.pricing import no_prices
 from restoration._solver.one_crew.run import Run, slices
-from restoration._solver.one_crew.starts import GREEDY_RULES, greedy, horn
+from restoration._solver.one_crew.subgradient import no_lagrangian
 from restoration._solver.one_crew.sweep import Mask, Rules, Screen, Sweep, leaders, widest
 from restoration._solver.one_crew.tables import NO_GEOMETRY, geometry_of, no_keys
 from restoration._solver.one_crew.tuning import BidpTuning
@@ -37,12 +37,12 @@ class Bidp:
         if tuning.heuristic_position:
             positions = np.maximum(np.argsort(plans[0]), np.argsort(plans[1])) + 1
             self._latest_wanted = np.where(model.parent == n, positions, n)
-        rules = Rules(NO_GEOMETRY, no_keys(n), no_prices(n), tree=False)
+        rules = Rules(NO_GEOMETRY, no_keys(n), no_lagrangian(n), tree=False)
         if not tuning.paper_bounds:
             order, bound = horn(model)
             run.offer(order)
             run.raise_bound(bound)
-            rules = Rules(geometry_of(model), no_keys(n), no_prices(n))
+            rules = Rules(geometry_of(model), no_keys(n), no_lagrangian(n))
         width = widest(n, run.memory_bytes * 0.75)  # The rest is for the idle direction.
         self.out = Sweep(run, rules, width)
         self.back = Sweep(run, rules, width, forward=False)
@@ -109,9 +109,9 @@ class Bidp:
     def _join(self, out: Layer, back: Layer) -> None:
         run = self._run
         partner = leaders(run, np.concatenate([out.sets, back.sets]))[len(out.sets) :]
-        survey = empty_survey(run.size)
+        remaining = empty_remaining(run.size)
         for begin, end in slices(len(back.sets), _EFFORT_PER_JOIN):
-            cost, head, tail = join(run.model, out, back, partner, begin, end, survey)
+            cost, head, tail = join(run.model, out, back, partner, begin, end, remaining)
             if cost < run.cost:
                 run.offer(np.append(out.paths[head], back.paths[tail, ::-1]).astype(np.int64))
             run.spend((end - begin) * _EFFORT_PER_JOIN)

@@ -10,11 +10,11 @@ from numba.core import event
 from restoration._progress import Progress
 from restoration._solver.one_crew.auto import solve_auto
 from restoration._solver.one_crew.bidp import Bidp
+from restoration._solver.one_crew.construction import GREEDY_RULES, greedy, horn
 from restoration._solver.one_crew.model import build_model
-from restoration._solver.one_crew.pricing import Pricing, no_prices
 from restoration._solver.one_crew.run import Run, Stop
 from restoration._solver.one_crew.search import Search
-from restoration._solver.one_crew.starts import GREEDY_RULES, greedy, horn
+from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian
 from restoration._solver.one_crew.sweep import Rules, Sweep, try_quick_proof
 from restoration._solver.one_crew.tables import choose_keys, geometry_of, key_table
 from restoration._solver.one_crew.tuning import BidpTuning
@@ -27,8 +27,8 @@ _warm: set[str] = set()
 def solve(problem: Problem, method: str, settings: Settings, tuning: BidpTuning) -> Outcome:
     """Run a method until it ends, reaches a limit or is interrupted."""
     started = time.perf_counter()
-    labels = np.array(top_down(problem.parent), np.int64)
-    run = Run(build_model(problem, labels), settings, started)
+    original = np.array(top_down(problem.parent), np.int64)
+    run = Run(build_model(problem, original), settings, started)
     interrupted = False
     try:
         _improve(run, method, tuning)
@@ -38,7 +38,7 @@ def solve(problem: Problem, method: str, settings: Settings, tuning: BidpTuning)
         interrupted = True
     finally:
         run.close()
-    route = tuple(labels[run.order].tolist())
+    route = tuple(original[run.incumbent].tolist())
     return Outcome((route,), run.lower_bound, run.proven, interrupted)
 
 
@@ -77,8 +77,8 @@ def warm_up(method: str, progress: Progress) -> None:
         if method == "auto":
             geometry = geometry_of(run.model)
             keys = key_table(run, geometry, choose_keys(run, geometry, 2))
-            sweep = Sweep(run, Rules(geometry, keys, no_prices(n)), width=1)
-            Pricing(run, geometry).tuned(sweep.rules.prices, sweep.layer, effort=0.002)
+            sweep = Sweep(run, Rules(geometry, keys, no_lagrangian(n)), width=1)
+            Subgradient(run, geometry).tuned(sweep.rules.lagrangian, sweep.layer, effort=0.002)
             sweep.advance()
             try_quick_proof(run, sweep.rules)
         if method == "bidp":

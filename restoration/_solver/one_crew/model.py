@@ -23,19 +23,19 @@ class Model(NamedTuple):
     arcs: Floats
 
 
-def build_model(problem: Problem, labels: Ints) -> Model:
-    """Renumber a problem so that fault i of the model is its fault `labels[i]`."""
-    n = len(labels)
+def build_model(problem: Problem, original: Ints) -> Model:
+    """Renumber a problem so that fault i of the model is its fault `original[i]`."""
+    n = len(original)
     number = np.full(n + 1, n)
-    number[labels] = np.arange(n)
-    parent = number[problem.parent[labels]]
-    weight = problem.weight[labels]
+    number[original] = np.arange(n)
+    parent = number[problem.parent[original]]
+    weight = problem.weight[original]
     below = [*weight.tolist(), 0.0]
     for fault, above in reversed(list(enumerate(parent.tolist()))):
         below[above] += below[fault]
-    places = labels + problem.num_depots
+    places = original + problem.num_depots
     arcs = problem.travel[np.append(places, problem.crews[0].start)[:, None], places]
-    repair = problem.repair[labels]
+    repair = problem.repair[original]
     arcs += repair
     np.fill_diagonal(arcs, np.inf)
     return Model(parent, weight, np.array(below[:n]), repair, arcs)

@@ -1,4 +1,4 @@
-"""What all steps of one run share: the best plan, the bound, the limits and the threads."""
+"""What all steps of one run share: the incumbent, the bound, the limits and the threads."""
 
 import math
 import time
@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from restoration._solver.one_crew.local.plans import plan_cost
+from restoration._solver.one_crew.local.route import route_cost
 from restoration._solver.one_crew.model import Model, is_whole
 from restoration._solver.problem import Ints
 from restoration._solver.settings import Settings
@@ -39,7 +39,7 @@ class Run:
         self.model = model
         self.settings = settings
         self.size = len(model.parent)
-        self.order = np.arange(self.size)
+        self.incumbent = np.arange(self.size)
         self.cost = math.inf
         self.bound = 0.0
         self.effort = 0.0
@@ -81,10 +81,10 @@ class Run:
 
     def offer(self, order: Ints) -> bool:
         """Keep an order if it is the best so far."""
-        cost = plan_cost(self.model, order, self._lit)
+        cost = route_cost(self.model, order, self._lit)
         if cost >= self.cost:
             return False
-        self.order, self.cost = order.copy(), cost
+        self.incumbent, self.cost = order.copy(), cost
         return True
 
     def raise_bound(self, bound: float) -> None:

@@ -5,31 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restoration._solver.one_crew.local.tour import Tour, new_tour
-from restoration._solver.one_crew.local.walk import WORK, Style, Walk, new_walk, walk_on
+from restoration._solver.one_crew.local.ils import WORK, Walk, WalkParams, new_walk, walk_on
+from restoration._solver.one_crew.local.route import Route, new_route
 from restoration._solver.one_crew.run import SLICE_S, Run
 from restoration._solver.problem import Ints
 
 _NEIGHBOURS = 5
 _EFFORT_PER_MOVE = 4e-8
-_KICKS_PER_FAULT = 2
+_PERTURBATIONS_PER_FAULT = 2
 _IDLE_WALKS = 80
 _LARGEST_RESTART = 200
 
-# The reach of a kick, and the loss first accepted as a share of the cost per fault, by turns.
+# The reach of a perturbation, and the loss first accepted as a share of the cost per fault.
 # Where driving dominates, good plans differ widely. Where repairs do, they differ in details.
-_STYLES_FOR_DRIVING = ((150, 0.1), (15, 0.002))
-_STYLES_FOR_REPAIRS = ((20, 0.0002), (40, 0.002), (30, 0.0002), (60, 0.01))
+_PARAMS_FOR_DRIVING = ((150, 0.1), (15, 0.002))
+_PARAMS_FOR_REPAIRS = ((20, 0.0002), (40, 0.002), (30, 0.0002), (60, 0.01))
 
 
 class _Walker(NamedTuple):
-    tour: Tour
+    route: Route
     walk: Walk
-    style: Style
+    params: WalkParams
 
 
 class Search:
-    """Two lines of walks. Where driving dominates, one leaves from random plans.
+    """Two workers, which do walk after walk. Where driving dominates, one starts at random plans.
 
     Attributes:
         driving_dominates: Whether the best plan loses more to driving than to repairs.
@@ -48,7 +48,7 @@ class Search:
     def descend(self) -> None:
         """Take the best plan to a local optimum, and see what kind of problem this is."""
         run = self._run
-        walker = self._walker(run.order, Style(0, 0, 0.0))
+        walker = self._walker(run.incumbent, WalkParams(0, 0, 0.0))
         while not self._go_on([walker])[0]:
             pass
         self.driving_dominates = 2 * _cost_of_repairs(run) < run.cost
@@ -62,26 +62,27 @@ class Search:
                 self._cost, self._idle_walks = run.cost, 0
             if self._idle_walks >= min(_IDLE_WALKS, 2 * run.size):
                 return
-            walkers = [self._walkers.get(line) or self._start(line) for line in range(2)]
+            walkers = [self._walkers.get(worker) or self._start(worker) for worker in range(2)]
             ended = self._go_on(walkers)
-            self._walkers = {line: walkers[line] for line in range(2) if not ended[line]}
+            self._walkers = {worker: walkers[worker] for worker in range(2) if not ended[worker]}
             self._idle_walks += sum(ended)
 
-    def _start(self, line: int) -> _Walker:
-        """The next walk of a line."""
+    def _start(self, worker: int) -> _Walker:
+        """The next walk of a worker."""
         run, n = self._run, self._run.size
-        styles = _STYLES_FOR_DRIVING if self.driving_dominates else _STYLES_FOR_REPAIRS
-        reach, heat = styles[(self._started[line] + 1 - line) % len(styles)]
-        self._started[line] += 1
-        order = run.order
+        choices = _PARAMS_FOR_DRIVING if self.driving_dominates else _PARAMS_FOR_REPAIRS
+        reach, temperature = choices[(self._started[worker] + 1 - worker) % len(choices)]
+        self._started[worker] += 1
+        order = run.incumbent
         if n > _LARGEST_RESTART:
-            heat *= _LARGEST_RESTART / n
-        elif line == 1 and self.driving_dominates:
+            temperature *= _LARGEST_RESTART / n
+        elif worker == 1 and self.driving_dominates:
             order = self._random.permutation(n)
-        return self._walker(order, Style(_KICKS_PER_FAULT * n, reach, heat * run.cost / n))
+        params = WalkParams(_PERTURBATIONS_PER_FAULT * n, reach, temperature * run.cost / n)
+        return self._walker(order, params)
 
-    def _walker(self, order: Ints, style: Style) -> _Walker:
-        return _Walker(new_tour(order), new_walk(order, int(self._random.integers(2**63))), style)
+    def _walker(self, order: Ints, params: WalkParams) -> _Walker:
+        return _Walker(new_route(order), new_walk(order, int(self._random.integers(2**63))), params)
 
     def _go_on(self, walkers: list[_Walker]) -> list[bool]:
         """Take each walk one slice further, and say which have ended."""
@@ -96,7 +97,7 @@ class Search:
 def _cost_of_repairs(run: Run) -> float:
     """What the best plan would cost if driving took no time."""
     lit = np.zeros(run.size + 1)
-    lit[run.order] = np.cumsum(run.model.repair[run.order])
+    lit[run.incumbent] = np.cumsum(run.model.repair[run.incumbent])
     for fault, above in enumerate(run.model.parent.tolist()):
         lit[fault] = max(lit[fault], lit[above])
     return float(run.model.weight @ lit[:-1])

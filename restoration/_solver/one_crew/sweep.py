@@ -12,8 +12,8 @@ from restoration._solver.one_crew.dp.backward import step_backward
 from restoration._solver.one_crew.dp.dominance import Geometry
 from restoration._solver.one_crew.dp.forward import Pruning, Tables, empty_scratch, step_forward
 from restoration._solver.one_crew.dp.keys import KeyTable
-from restoration._solver.one_crew.dp.narrow import first_room, sweep_narrow
-from restoration._solver.one_crew.dp.prices import PriceTable
+from restoration._solver.one_crew.dp.lagrangian import QPathTable
+from restoration._solver.one_crew.dp.small_sweep import first_buffers, sweep_small
 from restoration._solver.one_crew.dp.states import (
     Int32s,
     Layer,
@@ -41,13 +41,13 @@ class Rules(NamedTuple):
 
     geometry: Geometry
     keys: KeyTable
-    prices: PriceTable
+    lagrangian: QPathTable
     tree: bool = True
     dominance: bool = True
 
     def tables(self, model: Model) -> Tables:
         """What the kernels look up."""
-        return Tables(self.geometry, self.keys, self.prices, bool(model.repair.any()))
+        return Tables(self.geometry, self.keys, self.lagrangian, bool(model.repair.any()))
 
 
 class Sweep:
@@ -160,11 +160,11 @@ class Sweep:
 
 def try_quick_proof(run: Run, rules: Rules) -> None:
     """Prove the optimum if every layer is narrow."""
-    n, order = run.size, run.order.copy()
+    n, order = run.size, run.incumbent.copy()
     tables = rules.tables(run.model)
     pruning = Pruning(run.cutoff, run.margin, 0.0, 0.0, tree=True, dominance=True)
-    room = first_room(bit_set(np.ones(n, np.bool_)), n)
-    complete, sets = sweep_narrow(run.model, tables, pruning, empty_scratch(n), room, order)
+    room = first_buffers(bit_set(np.ones(n, np.bool_)), n)
+    complete, sets = sweep_small(run.model, tables, pruning, empty_scratch(n), room, order)
     if complete:
         run.offer(order)
         run.raise_bound(math.inf)

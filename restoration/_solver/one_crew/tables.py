@@ -55,7 +55,7 @@ def most_keys(effort: float, memory_bytes: float) -> int:
 def choose_keys(run: Run, geometry: Geometry, count: int) -> Ints:
     """The faults that account for the most of the best plan's cost."""
     rank = np.zeros(run.size, np.int64)
-    rank_keys(run.model, geometry.drive, run.order, rank, np.empty(run.size + 1))
+    rank_keys(run.model, geometry.drive, run.incumbent, rank, np.empty(run.size + 1))
     return np.flatnonzero(rank < count)
 
 

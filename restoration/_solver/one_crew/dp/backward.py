@@ -4,43 +4,43 @@ import numpy as np
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.one_crew.dp.forward import Pruning, Scratch
-from restoration._solver.one_crew.dp.horn import schedule
-from restoration._solver.one_crew.dp.states import Int32s, Layer, Steps, holds, record
-from restoration._solver.one_crew.dp.survey import (
-    Survey,
+from restoration._solver.one_crew.dp.horn import horn_cost
+from restoration._solver.one_crew.dp.remaining import (
+    Remaining,
     find_durations,
+    find_remaining,
     shorten_durations,
-    take_survey,
 )
+from restoration._solver.one_crew.dp.states import Int32s, Layer, Steps, holds, record
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Ints
 
 
 @lean_subroutine
 def _bound_the_way_out(model: Model, members: Ints, dark: float, scratch: Scratch) -> float:
-    """Bound the cost of all repairs before a return path, which has just been surveyed.
+    """Bound the cost of all repairs before a return path, whose set is in `scratch.remaining`.
 
     What the path keeps dark waits for all of their durations, and for the excess of the first
     arc over its fault's duration. The other loads make a tree-scheduling problem.
     """
-    survey, n = scratch.survey, len(model.parent)
+    remaining, n = scratch.remaining, len(model.parent)
     count, lit_early = 0, 0.0
     for fault in range(n):
         if not holds(members, fault):
-            is_free = survey.holder[fault] == n
-            survey.left[count] = fault
-            survey.above[fault] = model.parent[fault] if is_free else n
-            survey.load[fault] = model.weight[fault] if is_free else 0.0
-            lit_early += survey.load[fault]
+            is_free = remaining.holder[fault] == n
+            remaining.left[count] = fault
+            remaining.above[fault] = model.parent[fault] if is_free else n
+            remaining.load[fault] = model.weight[fault] if is_free else 0.0
+            lit_early += remaining.load[fault]
             count += 1
-    find_durations(model, survey, count)
-    shorten_durations(model, n, survey.duration)
+    find_durations(model, remaining, count)
+    shorten_durations(model, n, remaining.duration)
     time, excess = 0.0, np.inf
     for index in range(count):
-        fault = survey.left[index]
-        time += survey.duration[fault]
-        excess = min(excess, model.arcs[n, fault] - survey.duration[fault])
-    return dark * time + (dark + lit_early) * excess + schedule(survey, count, scratch.blocks)
+        fault = remaining.left[index]
+        time += remaining.duration[fault]
+        excess = min(excess, model.arcs[n, fault] - remaining.duration[fault])
+    return dark * time + (dark + lit_early) * excess + horn_cost(remaining, count, scratch.blocks)
 
 
 @lean_kernel
@@ -60,7 +60,7 @@ def step_backward(
     depth, written = layer.paths.shape[1], 0
     for group in range(begin, end):
         members = layer.sets[group]
-        _, dark = take_survey(model, members, scratch.survey)
+        _, dark = find_remaining(model, members, scratch.remaining)
         way_out = pruning.arc_bound
         if pruning.tree:
             way_out = max(way_out, _bound_the_way_out(model, members, dark, scratch))
@@ -80,7 +80,13 @@ def step_backward(
 
 @lean_kernel
 def join(
-    model: Model, out: Layer, back: Layer, partner: Int32s, begin: int, end: int, survey: Survey
+    model: Model,
+    out: Layer,
+    back: Layer,
+    partner: Int32s,
+    begin: int,
+    end: int,
+    remaining: Remaining,
 ) -> tuple[float, int, int]:
     """The cheapest plan from a range of the sets of `back`: its cost and its two paths.
 
@@ -90,7 +96,7 @@ def join(
     for group in range(begin, end):
         if partner[group] >= len(out.sets):
             continue
-        _, dark = take_survey(model, back.sets[group], survey)
+        _, dark = find_remaining(model, back.sets[group], remaining)
         for head in range(out.starts[partner[group]], out.starts[partner[group] + 1]):
             for tail in range(back.starts[group], back.starts[group + 1]):
                 arc = model.arcs[out.paths[head, -1], back.paths[tail, -1]]

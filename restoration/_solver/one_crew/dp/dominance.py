@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.one_crew.dp.fast_min import fast_min
 from restoration._solver.one_crew.dp.horn import END, GUARD, Blocks
-from restoration._solver.one_crew.dp.lesser import lesser
-from restoration._solver.one_crew.dp.survey import Survey, lit_by
+from restoration._solver.one_crew.dp.remaining import Remaining, lit_by
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
@@ -87,35 +87,35 @@ def measure_geometry(model: Model, geometry: Geometry) -> None:
 
 @lean_subroutine
 def find_savings(
-    geometry: Geometry, survey: Survey, count: int, dark: float, blocks: Blocks, trace: Trace
+    geometry: Geometry, remaining: Remaining, count: int, dark: float, blocks: Blocks, trace: Trace
 ) -> None:
     """Bound what the rest of a plan saves if a fault k turns out to be repaired already.
 
     The weight that k would light now is spared the whole wait for k, and what is dark after k is
     spared k's detour. So each other fault saves the former its duration if it comes before k,
-    and else saves its own weight, spread as in Horn's schedule, the detour.
+    and else saves its own weight, spread as in Horn's order, the detour.
     """
     lit, saving, detour = trace.lit, trace.saving, geometry.detour
     for index in range(count):
-        fault = survey.left[index]
-        lit[fault] = lit_by(survey, fault)
+        fault = remaining.left[index]
+        lit[fault] = lit_by(remaining, fault)
         own = min(lit[fault], detour[fault] * blocks.ratio[blocks.block[fault]])
-        saving[fault] = -GUARD * own * survey.duration[fault]
+        saving[fault] = -GUARD * own * remaining.duration[fault]
     block = blocks.first[len(detour)]
     while block != END:
         time, weight = blocks.time[block], blocks.weight[block]
         for fault in range(len(detour)):
-            saving[fault] += lesser(lit[fault] * time, detour[fault] * weight)
+            saving[fault] += fast_min(lit[fault] * time, detour[fault] * weight)
         block = blocks.following[block]
     for index in range(count):
-        fault = survey.left[index]
+        fault = remaining.left[index]
         if detour[fault] <= 0:
             saving[fault] = detour[fault] * dark
 
 
 @lean_subroutine
 def follow(
-    model: Model, path: NDArray[np.int16], survey: Survey, dark: float, trace: Trace
+    model: Model, path: NDArray[np.int16], remaining: Remaining, dark: float, trace: Trace
 ) -> None:
     """Find when each fault became ready along a path, and the dark weight on each arc."""
     n = len(model.parent)
@@ -126,9 +126,9 @@ def follow(
         trace.dark[position] = 0.0
     for fault in range(n):
         parent = model.parent[fault]
-        blocked = survey.holder[parent] < n
+        blocked = remaining.holder[parent] < n
         trace.ready[fault] = n if blocked else max(trace.ready[fault], trace.ready[parent])
-        if survey.holder[fault] == n:
+        if remaining.holder[fault] == n:
             trace.dark[trace.ready[fault]] += model.weight[fault]
     for position in range(len(path) - 1, -1, -1):
         dark += trace.dark[position]
@@ -146,16 +146,13 @@ def _find_insertions(
         trace.insertion[fault], trace.credit[fault] = np.inf, 0.0
     for position in range(len(path) - 1, -1, -1):
         there = model.arcs[path[position - 1] if position else n]
-        onward, arc, dark = (
-            geometry.into[path[position]],
-            there[path[position]],
-            trace.dark[position],
-        )
+        onward, arc = geometry.into[path[position]], there[path[position]]
+        dark = trace.dark[position]
         for fault in range(n):
             weight, credit = model.weight[fault], trace.credit[fault]
             lit = weight if position > trace.ready[fault] else 0.0
             cost = dark * (there[fault] - arc) + (dark - lit) * onward[fault] - credit
-            trace.insertion[fault] = lesser(trace.insertion[fault], cost)
+            trace.insertion[fault] = fast_min(trace.insertion[fault], cost)
             trace.credit[fault] = credit + lit * arc
 
 
@@ -164,7 +161,7 @@ def skips_a_fault(
     model: Model,
     geometry: Geometry,
     path: NDArray[np.int16],
-    survey: Survey,
+    remaining: Remaining,
     margin: float,
     trace: Trace,
 ) -> bool:
@@ -172,7 +169,7 @@ def skips_a_fault(
     n = len(model.parent)
     _find_insertions(model, geometry, path, trace)
     for index in range(n - len(path)):
-        fault = survey.left[index]
+        fault = remaining.left[index]
         lit, saving = trace.lit[fault], trace.saving[fault]
         direct = min(saving, 0.0) + lit * (geometry.drive[path[-1], fault] + model.repair[fault])
         if trace.insertion[fault] + margin < max(saving, direct):

@@ -13,24 +13,28 @@ from restoration._solver.one_crew.dp.dominance import (
     follow,
     skips_a_fault,
 )
+from restoration._solver.one_crew.dp.fast_min import fast_min
 from restoration._solver.one_crew.dp.horn import (
     Blocks,
     cost_after,
     empty_blocks,
-    schedule,
-    schedule_without_driving,
+    horn_cost,
+    horn_repair_cost,
 )
 from restoration._solver.one_crew.dp.keys import KeyTable, key_bounds, weight_beyond_keys
-from restoration._solver.one_crew.dp.prices import PriceTable, price_bounds, weight_beyond_units
-from restoration._solver.one_crew.dp.states import Layer, Steps, record
-from restoration._solver.one_crew.dp.survey import (
-    Survey,
-    empty_survey,
-    find_durations,
-    lit_by,
-    take_survey,
+from restoration._solver.one_crew.dp.lagrangian import (
+    QPathTable,
+    lagrangian_bounds,
+    weight_beyond_demands,
 )
-from restoration._solver.one_crew.dp.waits import add_waits
+from restoration._solver.one_crew.dp.remaining import (
+    Remaining,
+    empty_remaining,
+    find_durations,
+    find_remaining,
+    lit_by,
+)
+from restoration._solver.one_crew.dp.states import Layer, Steps, record
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
@@ -40,7 +44,7 @@ class Tables(NamedTuple):
 
     geometry: Geometry
     keys: KeyTable
-    prices: PriceTable
+    lagrangian: QPathTable
     has_repairs: bool
 
 
@@ -68,17 +72,17 @@ class Scratch(NamedTuple):
 
     Attributes:
         rest: A bound on the cost after the fault, if it comes next.
-        priced: The same from the price table alone.
+        relaxed: The same from the Lagrangian table alone.
         beyond: The weight that it holds and a table leaves out.
         cost: The cheapest way to it, which extends the path `origin`.
         rival: A cost above which another path with the same set is better.
     """
 
-    survey: Survey
+    remaining: Remaining
     blocks: Blocks
     trace: Trace
     rest: Floats
-    priced: Floats
+    relaxed: Floats
     beyond: Floats
     cost: Floats
     rival: Floats
@@ -88,7 +92,7 @@ class Scratch(NamedTuple):
 def empty_scratch(n: int) -> Scratch:
     """Room for one thread."""
     real, origin = np.zeros((5, n)), np.zeros(n, np.int64)
-    parts = (empty_survey(n), empty_blocks(n), empty_trace(n))
+    parts = (empty_remaining(n), empty_blocks(n), empty_trace(n))
     return Scratch(*parts, real[0], real[1], real[2], real[3], real[4], origin)
 
 
@@ -97,21 +101,22 @@ def _bound_by_tables(
     model: Model, tables: Tables, count: int, dark: float, scratch: Scratch
 ) -> None:
     """For each next fault, the better of the two tables' bounds, each with what it leaves out."""
-    survey, blocks, rest, priced = scratch.survey, scratch.blocks, scratch.rest, scratch.priced
-    key_bounds(model, tables.keys, survey, count, rest)
+    remaining, blocks = scratch.remaining, scratch.blocks
+    rest, relaxed = scratch.rest, scratch.relaxed
+    key_bounds(model, tables.keys, remaining, count, rest)
     if len(tables.keys.faults):
-        weight_beyond_keys(tables.keys, survey, count, scratch.beyond)
-        add_waits(tables.geometry, survey, count, scratch.beyond, rest)
+        weight_beyond_keys(tables.keys, remaining, count, scratch.beyond)
+        _add_distance_bound(tables.geometry, remaining, count, scratch.beyond, rest)
         if tables.has_repairs:
-            repairs = schedule_without_driving(model, survey, count, blocks)
-            for fault in survey.left[:count]:
-                rest[fault] += cost_after(survey, blocks, repairs, dark, fault)
-    if len(tables.prices.cheapest) > 1:
-        price_bounds(tables.prices, survey, count, priced)
-        weight_beyond_units(model, tables.prices.units, survey, scratch.beyond)
-        add_waits(tables.geometry, survey, count, scratch.beyond, priced)
-        for fault in survey.left[:count]:
-            rest[fault] = max(rest[fault], priced[fault])
+            repairs = horn_repair_cost(model, remaining, count, blocks)
+            for fault in remaining.left[:count]:
+                rest[fault] += cost_after(remaining, blocks, repairs, dark, fault)
+    if len(tables.lagrangian.cheapest) > 1:
+        lagrangian_bounds(tables.lagrangian, remaining, count, relaxed)
+        weight_beyond_demands(model, tables.lagrangian.demands, remaining, scratch.beyond)
+        _add_distance_bound(tables.geometry, remaining, count, scratch.beyond, relaxed)
+        for fault in remaining.left[:count]:
+            rest[fault] = max(rest[fault], relaxed[fault])
 
 
 @lean_subroutine
@@ -119,18 +124,18 @@ def _bound_the_rest(
     model: Model, tables: Tables, pruning: Pruning, count: int, dark: float, scratch: Scratch
 ) -> None:
     """For each next fault, the best of the bounds on what follows it."""
-    survey, blocks, rest = scratch.survey, scratch.blocks, scratch.rest
+    remaining, blocks, rest = scratch.remaining, scratch.blocks, scratch.rest
     _bound_by_tables(model, tables, count, dark, scratch)
     value = 0.0
     if pruning.tree:
-        find_durations(model, survey, count)
-        value = schedule(survey, count, blocks)
+        find_durations(model, remaining, count)
+        value = horn_cost(remaining, count, blocks)
     for index in range(count):
-        fault = survey.left[index]
-        by_arcs = (dark - lit_by(survey, fault)) * pruning.shortest_arc + pruning.arc_bound
+        fault = remaining.left[index]
+        by_arcs = (dark - lit_by(remaining, fault)) * pruning.shortest_arc + pruning.arc_bound
         rest[fault] = max(rest[fault], by_arcs)
         if pruning.tree:
-            rest[fault] = max(rest[fault], cost_after(survey, blocks, value, dark, fault))
+            rest[fault] = max(rest[fault], cost_after(remaining, blocks, value, dark, fault))
         scratch.cost[fault] = scratch.rival[fault] = np.inf
 
 
@@ -140,7 +145,7 @@ def _offer_path(
 ) -> None:
     """Keep a path as the origin of each step that it makes cheapest."""
     for index in range(count):
-        fault = scratch.survey.left[index]
+        fault = scratch.remaining.left[index]
         extended = cost + dark * model.arcs[place, fault]
         if extended < scratch.cost[fault]:
             scratch.cost[fault], scratch.origin[fault] = extended, path
@@ -153,8 +158,8 @@ def _note_rivals(
     """A path that took the next fault on the way covers the same set, and ends at `place`.
     Wherever the plan goes next, that costs at most the dark weight × the handicap more."""
     for index in range(count):
-        fault = scratch.survey.left[index]
-        handicap = (dark - lit_by(scratch.survey, fault)) * geometry.handicap[place, fault]
+        fault = scratch.remaining.left[index]
+        handicap = (dark - lit_by(scratch.remaining, fault)) * geometry.handicap[place, fault]
         rival = cost + scratch.trace.insertion[fault] + handicap
         scratch.rival[fault] = min(scratch.rival[fault], rival)
 
@@ -163,7 +168,7 @@ def _note_rivals(
 def _is_live(path: int, count: int, pruning: Pruning, scratch: Scratch) -> bool:
     """Whether some step from this path has survived so far."""
     for index in range(count):
-        fault = scratch.survey.left[index]
+        fault = scratch.remaining.left[index]
         if scratch.origin[fault] == path and _survives(fault, pruning, scratch):
             return True
     return False
@@ -191,10 +196,10 @@ def step_forward(
 
     A set and a last fault have only one set before them, so no step is written twice.
     """
-    geometry, survey, trace = tables.geometry, scratch.survey, scratch.trace
+    geometry, remaining, trace = tables.geometry, scratch.remaining, scratch.trace
     depth, written = layer.paths.shape[1], 0
     for group in range(begin, end):
-        count, dark = take_survey(model, layer.sets[group], survey)
+        count, dark = find_remaining(model, layer.sets[group], remaining)
         _bound_the_rest(model, tables, pruning, count, dark, scratch)
         paths = range(layer.starts[group], layer.starts[group + 1])
         for path in paths:
@@ -205,16 +210,16 @@ def step_forward(
             if not (pruning.dominance and depth and _is_live(path, count, pruning, scratch)):
                 continue
             if not has_savings:
-                find_savings(geometry, survey, count, dark, scratch.blocks, trace)
+                find_savings(geometry, remaining, count, dark, scratch.blocks, trace)
                 has_savings = True
             faults = layer.paths[path]
-            follow(model, faults, survey, dark, trace)
-            if skips_a_fault(model, geometry, faults, survey, pruning.margin, trace):
+            follow(model, faults, remaining, dark, trace)
+            if skips_a_fault(model, geometry, faults, remaining, pruning.margin, trace):
                 _drop(path, count, scratch)
             else:
                 _note_rivals(geometry, faults[-1], layer.cost[path], count, dark, scratch)
         for index in range(count):
-            fault = survey.left[index]
+            fault = remaining.left[index]
             if _survives(fault, pruning, scratch):
                 cost, origin = scratch.cost[fault], scratch.origin[fault]
                 bound = cost + scratch.rest[fault]
@@ -227,6 +232,27 @@ def step_forward(
 def _drop(path: int, count: int, scratch: Scratch) -> None:
     """Drop the steps from a dominated path. Other ways to the same states are no cheaper."""
     for index in range(count):
-        fault = scratch.survey.left[index]
+        fault = scratch.remaining.left[index]
         if scratch.origin[fault] == path:
             scratch.rival[fault] = -np.inf
+
+
+@lean_subroutine
+def _add_distance_bound(
+    geometry: Geometry, remaining: Remaining, count: int, weight: Floats, bound: Floats
+) -> None:
+    """For each next fault, add the least that the `weight` held by each fault left then waits.
+
+    A load is lit no sooner than the crew can drive to the nearest fault left above it and to the
+    topmost one, in either order. It is weight that a table leaves out, so the two bounds add up.
+    """
+    for index in range(count):
+        fault = top = remaining.left[index]
+        if weight[fault] == 0:
+            continue
+        while remaining.above[top] < len(bound):
+            top = remaining.above[top]
+        to_fault, to_top, waiting = geometry.drive_to[fault], geometry.drive_to[top], weight[fault]
+        up, down = to_top[fault], to_fault[top]
+        for place in range(len(bound)):
+            bound[place] += waiting * fast_min(to_fault[place] + up, to_top[place] + down)

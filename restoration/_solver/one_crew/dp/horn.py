@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
-from restoration._solver.one_crew.dp.survey import (
-    Survey,
+from restoration._solver.one_crew.dp.remaining import (
+    Remaining,
     find_durations,
+    find_remaining,
     shorten_durations,
-    take_survey,
 )
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
@@ -28,7 +28,7 @@ arc, could otherwise leave a rounding error as large as the difference."""
 
 
 class Blocks(NamedTuple):
-    """Runs of faults that Horn's schedule does together, each named for its topmost fault.
+    """Runs of faults that Horn's order does together, each named for its topmost fault.
 
     Attributes:
         first: The head of a list of the blocks below a fault, by falling `ratio`.
@@ -50,7 +50,7 @@ class Blocks(NamedTuple):
 
 
 def empty_blocks(n: int) -> Blocks:
-    """Room for a schedule."""
+    """Room for the blocks."""
     whole, real = np.zeros((3, n + 1), np.int64), np.zeros((5, n + 1))
     return Blocks(whole[0], whole[1], whole[2], real[0], real[1], real[2], real[3], real[4])
 
@@ -69,9 +69,9 @@ def _merge(blocks: Blocks, one: int, other: int) -> int:
 
 
 @lean_subroutine
-def _form_block(survey: Survey, fault: int, blocks: Blocks) -> None:
+def _form_block(remaining: Remaining, fault: int, blocks: Blocks) -> None:
     """Let a fault absorb the blocks below it that raise its ratio."""
-    weight, time = survey.load[fault], survey.duration[fault]
+    weight, time = remaining.load[fault], remaining.duration[fault]
     cost = weight * time
     ratio = weight / time if time > 0 else np.inf
     best = blocks.first[fault]
@@ -88,8 +88,8 @@ def _form_block(survey: Survey, fault: int, blocks: Blocks) -> None:
 
 
 @lean_subroutine
-def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
-    """The least cost of the surveyed faults if each takes its duration.
+def horn_cost(remaining: Remaining, count: int, blocks: Blocks) -> float:
+    """The least cost of the remaining faults if each takes its duration.
 
     It also finds the regrets. Spread each block's weight over its faults in proportion to their
     durations: that moves weight only upwards, which never raises a cost. Any order then
@@ -101,12 +101,12 @@ def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
     for fault in range(source + 1):
         blocks.first[fault] = END
     for index in range(count - 1, -1, -1):
-        fault = survey.left[index]
-        _form_block(survey, fault, blocks)
-        above = survey.above[fault]
+        fault = remaining.left[index]
+        _form_block(remaining, fault, blocks)
+        above = remaining.above[fault]
         blocks.first[above] = _merge(blocks, fault, blocks.first[above])
     for index in range(count):
-        fault = survey.left[index]
+        fault = remaining.left[index]
         blocks.block[fault] = blocks.block[blocks.block[fault]]
     block, clock, lit, cost = blocks.first[source], 0.0, 0.0, 0.0
     while block != END:
@@ -119,36 +119,38 @@ def schedule(survey: Survey, count: int, blocks: Blocks) -> float:
 
 
 @lean_subroutine
-def cost_after(survey: Survey, blocks: Blocks, value: float, dark: float, fault: int) -> float:
-    """Bound what follows a fault that is repaired first, given a schedule and its value."""
+def cost_after(
+    remaining: Remaining, blocks: Blocks, value: float, dark: float, fault: int
+) -> float:
+    """Bound what follows a fault that is repaired first, given the blocks and their cost."""
     regret = blocks.regret[blocks.block[fault]]
-    return float(value / GUARD + survey.duration[fault] * (regret - GUARD * dark))
+    return float(value / GUARD + remaining.duration[fault] * (regret - GUARD * dark))
 
 
 @lean_subroutine
-def schedule_without_driving(model: Model, survey: Survey, count: int, blocks: Blocks) -> float:
-    """The least cost of the surveyed faults' repairs alone."""
+def horn_repair_cost(model: Model, remaining: Remaining, count: int, blocks: Blocks) -> float:
+    """The least cost of the remaining faults' repairs alone."""
     for index in range(count):
-        survey.duration[survey.left[index]] = model.repair[survey.left[index]]
-    return schedule(survey, count, blocks)
+        remaining.duration[remaining.left[index]] = model.repair[remaining.left[index]]
+    return horn_cost(remaining, count, blocks)
 
 
 @lean_kernel
-def schedule_repairs(model: Model, everything: Ints, survey: Survey, blocks: Blocks) -> None:
+def repair_blocks(model: Model, everything: Ints, remaining: Remaining, blocks: Blocks) -> None:
     """Form the blocks of the whole problem on repair times alone."""
-    schedule_without_driving(model, survey, take_survey(model, everything, survey)[0], blocks)
+    horn_repair_cost(model, remaining, find_remaining(model, everything, remaining)[0], blocks)
 
 
 @lean_kernel
-def schedule_all(model: Model, everything: Ints, survey: Survey, blocks: Blocks) -> float:
+def horn_bound(model: Model, everything: Ints, remaining: Remaining, blocks: Blocks) -> float:
     """A bound on the whole problem, the better of two: with the start as one more place to come
     from, and with the first arc at its true length. `blocks` is left with the former."""
-    count, dark = take_survey(model, everything, survey)
-    find_durations(model, survey, count)
-    value = schedule(survey, count, blocks)
+    count, dark = find_remaining(model, everything, remaining)
+    find_durations(model, remaining, count)
+    value = horn_cost(remaining, count, blocks)
     by_first_arc = np.inf
     for fault in range(count):
-        after = cost_after(survey, blocks, value, dark, fault)
+        after = cost_after(remaining, blocks, value, dark, fault)
         by_first_arc = min(by_first_arc, dark * model.arcs[count, fault] + after)
-    shorten_durations(model, count, survey.duration)
-    return max(by_first_arc, schedule(survey, count, blocks))
+    shorten_durations(model, count, remaining.duration)
+    return max(by_first_arc, horn_cost(remaining, count, blocks))

@@ -1,4 +1,4 @@
-"""The key-fault bound on the cost of driving: an exact backward table over a few of the faults.
+"""The key-fault bound on the cost of driving: a pattern database over a few of the faults.
 
 A plan's cost is the sum of what its driving and its repairs cost, so the two can be bounded apart.
 Strike all but the key faults from a plan, and drive between them by shortest paths. No key is
@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
-from restoration._solver.one_crew.dp.lesser import lesser
-from restoration._solver.one_crew.dp.survey import Survey
+from restoration._solver.one_crew.dp.fast_min import fast_min
+from restoration._solver.one_crew.dp.remaining import Remaining
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
@@ -70,18 +70,20 @@ def fill_table(
             if mask >> first & 1:
                 rest, times = table.after[mask, first], into[first]
                 for key in range(len(best)):
-                    best[key] = lesser(best[key], dark * times[key] + rest)
+                    best[key] = fast_min(best[key], dark * times[key] + rest)
         for key in range(count):
             if not mask >> key & 1:
                 table.after[mask | 1 << key, key] = best[key]
 
 
 @lean_subroutine
-def key_bounds(model: Model, table: KeyTable, survey: Survey, count: int, bound: Floats) -> None:
+def key_bounds(
+    model: Model, table: KeyTable, remaining: Remaining, count: int, bound: Floats
+) -> None:
     """For each fault left, bound the cost of the driving that follows it if it comes next."""
     mask = 0
     for index in range(count):
-        key = table.number[survey.left[index]]
+        key = table.number[remaining.left[index]]
         if key >= 0:
             mask |= 1 << key
     dark = _dark_weight(model, table, mask)
@@ -91,17 +93,17 @@ def key_bounds(model: Model, table: KeyTable, survey: Survey, count: int, bound:
         if mask >> key & 1:
             rest, times = table.after[mask, key] * _SHRINK - _UNDERFLOW, table.reach[key]
             for fault in range(len(times)):
-                bound[fault] = lesser(bound[fault], dark * times[fault] + rest)
+                bound[fault] = fast_min(bound[fault], dark * times[fault] + rest)
 
 
 @lean_subroutine
-def weight_beyond_keys(table: KeyTable, survey: Survey, count: int, weight: Floats) -> None:
+def weight_beyond_keys(table: KeyTable, remaining: Remaining, count: int, weight: Floats) -> None:
     """The load of each fault left, unless a key left is at or above it."""
     for index in range(count):
-        fault = above = survey.left[index]
+        fault = above = remaining.left[index]
         while above < len(table.number) and table.number[above] < 0:
-            above = survey.above[above]
-        weight[fault] = survey.load[fault] if above == len(table.number) else 0.0
+            above = remaining.above[above]
+        weight[fault] = remaining.load[fault] if above == len(table.number) else 0.0
 
 
 @lean_subroutine

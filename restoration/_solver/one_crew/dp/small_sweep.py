@@ -22,7 +22,7 @@ from restoration._solver.problem import Floats, Ints
 WIDTH = 256
 
 
-class Room(NamedTuple):
+class Buffers(NamedTuple):
     """Two layers, used by turns, the steps between them, and four rows for grouping those."""
 
     sets: Ints
@@ -33,39 +33,39 @@ class Room(NamedTuple):
     grouping: Int32s
 
 
-def first_room(everything: Ints, n: int) -> Room:
+def first_buffers(everything: Ints, n: int) -> Buffers:
     """Room that holds the empty path as layer 0."""
     words = len(everything)
     sets, starts = np.empty((2, WIDTH, words), np.int64), np.empty((2, WIDTH + 1), np.int64)
     sets[0, 0], starts[0, :2] = everything, (0, 1)
     cost, paths = np.zeros((2, WIDTH)), np.empty((2, WIDTH * n), np.int16)
     grouping = np.empty((4, 2 * WIDTH), np.int32)
-    return Room(sets, starts, cost, paths, empty_steps(WIDTH * n, words), grouping)
+    return Buffers(sets, starts, cost, paths, empty_steps(WIDTH * n, words), grouping)
 
 
 @lean_subroutine
-def _layer(room: Room, depth: int) -> Layer:
+def _layer(buffers: Buffers, depth: int) -> Layer:
     turn = depth & 1
-    paths = room.paths[turn, : WIDTH * depth].reshape(WIDTH, depth)
-    return Layer(room.sets[turn], room.starts[turn], room.cost[turn], paths)
+    paths = buffers.paths[turn, : WIDTH * depth].reshape(WIDTH, depth)
+    return Layer(buffers.sets[turn], buffers.starts[turn], buffers.cost[turn], paths)
 
 
 @lean_kernel
-def sweep_narrow(
-    model: Model, tables: Tables, pruning: Pruning, scratch: Scratch, room: Room, order: Ints
+def sweep_small(
+    model: Model, tables: Tables, pruning: Pruning, scratch: Scratch, buffers: Buffers, order: Ints
 ) -> tuple[bool, int]:
     """Write any plan within the cutoff to `order`, the best one, unless a layer overflows.
 
     Returns whether none did, and how many sets were extended.
     """
-    n, steps = len(order), room.steps
-    slots, cursor = room.grouping[0], room.grouping[1]
-    leader, ranking = room.grouping[2], room.grouping[3]
+    n, steps = len(order), buffers.steps
+    slots, cursor = buffers.grouping[0], buffers.grouping[1]
+    leader, ranking = buffers.grouping[2], buffers.grouping[3]
     # Plain literals would make numba compile the kernels below a second time.
     first: Any = np.int64(0)
     groups, extended = first + 1, 0
     for depth in range(n):
-        old, new = _layer(room, depth), _layer(room, depth + 1)
+        old, new = _layer(buffers, depth), _layer(buffers, depth + 1)
         count = step_forward(model, tables, pruning, old, first, groups, scratch, steps)
         extended += groups
         if count == 0 or count > WIDTH:

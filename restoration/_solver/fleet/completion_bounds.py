@@ -1,15 +1,17 @@
-"""The cost of a partial plan so far, and lower bounds on any way to finish it."""
+"""The cost of a label so far, and completion bounds: the least that finishing it can cost."""
 
 import numpy as np
 
 from restoration._solver.fleet.labels import Labels, Tables
 from restoration._solver.fleet.model import clock
-from restoration._solver.fleet.shared_work import Scratch, shared_work_bound, wait_for_paths
+from restoration._solver.fleet.parallel_machines import Scratch, machine_bound, wait_for_paths
 from restoration._solver.jit import lean_subroutine
 
 
 @lean_subroutine
-def appraise(tables: Tables, scratch: Scratch, labels: Labels, label: int, cutoff: float) -> None:
+def bound_label(
+    tables: Tables, scratch: Scratch, labels: Labels, label: int, cutoff: float
+) -> None:
     """Bring a label's cost up to date and give it a bound, trying no harder than `cutoff` needs."""
     head = labels.heads[label]
     left = _earliest_finishes(tables, scratch, labels, label)
@@ -21,7 +23,7 @@ def appraise(tables: Tables, scratch: Scratch, labels: Labels, label: int, cutof
     if left > 0 and head.bound < cutoff:
         _least_durations(tables, scratch, labels, label, left)
         head.bound += wait_for_paths(scratch, left)
-        head.bound = max(head.bound, head.cost + settled + shared_work_bound(scratch, left))
+        head.bound = max(head.bound, head.cost + settled + machine_bound(scratch, left))
 
 
 @lean_subroutine
@@ -117,11 +119,8 @@ def _least_durations(
         slot, delay = labels.slots[label, index], np.inf
         for position in range(left):
             fault = scratch.left[position]
-            if (
-                tables.allowed[index, fault]
-                and slot.worked < np.inf
-                and not slot.barred >> fault & 1
-            ):
+            barred = slot.barred >> fault & 1
+            if tables.allowed[index, fault] and slot.worked < np.inf and not barred:
                 delay = min(delay, tables.leg[slot.node, fault] - scratch.notes[fault].duration)
         start, position = clock(tables.crews[index], slot.worked) + delay, index
         while position > 0 and scratch.starts[position - 1] > start:

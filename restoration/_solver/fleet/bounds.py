@@ -1,16 +1,18 @@
-"""Lower bounds from the crews' limited time: Horn's, and the Lagrangian one of `prices`."""
+"""Lower bounds from the limited time of a few pools of crews: Horn's, and the Lagrangian one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from restoration._solver.fleet.budget import SLICE_WORK
 from restoration._solver.fleet.earliest import Earliest
+from restoration._solver.fleet.lagrangian import BUCKET, Relaxation, ascend
 from restoration._solver.fleet.model import Fleet, fleet_order
-from restoration._solver.fleet.pools import Pool, make_pools
-from restoration._solver.fleet.prices import BUCKET, Market, ascend
 from restoration._solver.problem import Floats
 
+_MOST_POOLS = 8
 _MOST_CELLS = 4_000_000
 _WORK_PER_CELL = 3
 # Buckets, share of the work, most steps, and the first and last step size.
@@ -22,13 +24,37 @@ _STAGES = (
 )
 
 
+class Pool(NamedTuple):
+    """Crews whose time is counted together, on a calendar that is no worse than any of theirs.
+
+    Attributes:
+        lead: For each crew, the work on that calendar that passes before it can take a job.
+    """
+
+    available: float
+    shift: float
+    rest: float
+    able: NDArray[np.bool_]
+    lead: Floats
+
+    def worked_by(self, times: Floats) -> Floats:
+        """The most work of one crew by each time, with the overrun that `Crew.clock` allows."""
+        elapsed = np.maximum(0, times - self.available)
+        return _work_within(elapsed, self.shift, self.rest) * (1 + 2e-9)
+
+    def capacity_by(self, times: Floats) -> Floats:
+        """The most that all the crews can do of the jobs' durations by each time."""
+        capacity: Floats = np.maximum(0, self.worked_by(times)[:, None] - self.lead).sum(axis=1)
+        return capacity
+
+
 def horn_bound(fleet: Fleet, limits: Earliest, horizon: float) -> float:
-    """Horn's optimum for one machine, turned into time by the capacity of all the crews.
+    """Horn's optimum for one machine, reversed into time by the capacity of all the crews.
 
     A fault is not lit before the crews can have done all the jobs lit up to it. That order puts
     parents first, so the weighted mean of those amounts of work is at least Horn's. By Jensen's
     inequality the mean time is then at least the convex hull of time against work, at that mean.
-    Unlike the priced bound, this one knows that a load behind a chain waits for the end of it.
+    Unlike the Lagrangian bound, this one knows that a load behind a chain waits for the end of it.
     """
     weight, order = fleet.faults["weight"], fleet_order(fleet, limits.duration)
     done = np.cumsum(limits.duration[order])
@@ -46,17 +72,17 @@ def horn_bound(fleet: Fleet, limits: Earliest, horizon: float) -> float:
     return float(weight.sum() * chords.min(initial=times[above][0]))
 
 
-def priced_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> Iterator[float]:
+def lagrangian_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> Iterator[float]:
     """Lower bounds, mostly rising, with a slice of the `work` between one and the next.
 
-    The times at which some good plan lights the faults set the grid and the first prices.
+    The times at which some good plan lights the faults set the grid and the first multipliers.
     """
     weight = fleet.faults["weight"]
     pools = make_pools(fleet, limits)
     if not pools:
         return
     offset = 0.3 * float(weight @ lit / weight.sum())
-    market, horizon = None, 1.2 * lit[weight > 0].max()
+    relaxation, horizon = None, 1.2 * lit[weight > 0].max()
     limits = limits._replace(lit=_after_path_work(fleet, limits, pools, horizon))
     for buckets, share, most, first_step, last_step in _STAGES:
         buckets = min(buckets, _MOST_CELLS // len(weight))
@@ -65,14 +91,14 @@ def priced_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> I
         if len(steps) == 0:
             continue
         times = offset * (np.geomspace(1, 1 + horizon / offset, buckets + 1) - 1)
-        coarse, market = market, _market(fleet, limits, pools, times, offset)
+        coarse, relaxation = relaxation, _relaxation(fleet, limits, pools, times, offset)
         if coarse is None:
-            _guess_prices(fleet, market, lit)
+            _guess_multipliers(fleet, relaxation, lit)
         else:
-            _carry_prices(coarse, market)
+            _carry_multipliers(coarse, relaxation)
         at_once = max(1, int(SLICE_WORK / step_work))
         for start in range(0, len(steps), at_once):
-            yield ascend(fleet, market, steps[start : start + at_once])
+            yield ascend(fleet, relaxation, steps[start : start + at_once])
 
 
 def _capacity(pools: list[Pool], times: Floats) -> Floats:
@@ -99,39 +125,90 @@ def _after_path_work(fleet: Fleet, limits: Earliest, pools: list[Pool], horizon:
     return lit
 
 
-def _market(
+def _relaxation(
     fleet: Fleet, limits: Earliest, pools: list[Pool], times: Floats, offset: float
-) -> Market:
+) -> Relaxation:
     buckets = np.zeros((len(pools), len(times) - 1), BUCKET)
     for row, pool in zip(buckets, pools, strict=True):
         row["worked"], row["capacity"] = pool.worked_by(times[1:]), pool.capacity_by(times[1:])
         row["scale"] = len(pool.lead) * (row["worked"] + offset)
     count = len(fleet.faults)
-    return Market(
+    return Relaxation(
         times=times,
         buckets=buckets,
         able=np.array([pool.able for pool in pools]),
         duration=limits.duration,
         earliest_lit=limits.lit,
         least=np.empty((count + 1, len(times))),
-        quote=np.empty(len(times)),
+        charges=np.empty(len(times)),
         chosen=np.zeros(count + 1, np.int64),
     )
 
 
-def _guess_prices(fleet: Fleet, market: Market, lit: Floats) -> None:
+def _guess_multipliers(fleet: Fleet, relaxation: Relaxation, lit: Floats) -> None:
     """Start from a good plan: a crew's time is worth its share of the weight that is still dark."""
     weight = fleet.faults["weight"]
-    count = market.buckets.shape[1]
-    relit = np.histogram(lit, market.times, weights=weight)[0]
+    count = relaxation.buckets.shape[1]
+    relit = np.histogram(lit, relaxation.times, weights=weight)[0]
     index = np.arange(count)
     blur = np.exp(-(((index[:, None] - index) / (0.1 * count)) ** 2))
-    market.buckets["drop"] = (blur / blur.sum(axis=0) @ relit + 1e-3 * relit.mean()) / len(
-        fleet.crews
-    )
+    drops = blur / blur.sum(axis=0) @ relit + 1e-3 * relit.mean()
+    relaxation.buckets["drop"] = drops / len(fleet.crews)
 
 
-def _carry_prices(coarse: Market, fine: Market) -> None:
+def _carry_multipliers(coarse: Relaxation, fine: Relaxation) -> None:
     for old, new in zip(coarse.buckets, fine.buckets, strict=True):
         fallen = np.interp(fine.times, coarse.times, np.append(0, np.cumsum(old["drop"])))
         new["drop"] = np.maximum(0, np.diff(fallen))
+
+
+def make_pools(fleet: Fleet, limits: Earliest) -> list[Pool]:
+    """A few pools that hold every crew with something to choose."""
+    return [_pool(fleet, limits, crews) for crews in _alike(fleet, limits)]
+
+
+def _alike(fleet: Fleet, limits: Earliest) -> list[list[int]]:
+    """Sort the crews into a few pools, telling them apart by as much as that allows."""
+    crews = fleet.crews
+    free_choice = fleet.allowed & (limits.duration > 0)
+    shared = free_choice & (free_choice.sum(axis=0) > 1)
+    phase = np.where(crews["rest"] > 0, crews["available"], 0)
+    traits: list[Callable[[int], Hashable]] = [
+        lambda crew: shared[crew].tobytes(),
+        lambda crew: (crews["shift"][crew], crews["rest"][crew]),
+        lambda crew: phase[crew],
+        lambda crew: free_choice[crew].tobytes(),
+    ]
+    pools = [np.flatnonzero(np.isfinite(limits.lead)).tolist()]
+    for trait in traits:
+        split: dict[Hashable, list[int]] = {}
+        for number, pool in enumerate(pools):
+            for crew in pool:
+                split.setdefault((number, trait(crew)), []).append(crew)
+        if len(split) <= _MOST_POOLS:
+            pools = list(split.values())
+    return pools
+
+
+def _pool(fleet: Fleet, limits: Earliest, members: list[int]) -> Pool:
+    """Give crews the earliest start, longest shift and shortest rest among them.
+
+    One that comes later is taken to be busy for as much work as surely fits in before then, with
+    a rest set aside for each shift begun. So it never finishes later than it really would.
+    """
+    crews = fleet.crews[members]
+    available, shift, rest = crews["available"].min(), crews["shift"].max(), crews["rest"].min()
+    late = crews["available"] - available
+    if rest > 0:
+        late = _work_within(np.maximum(0, late - rest), shift, rest)
+    able = fleet.allowed[members].any(axis=0) | (limits.duration == 0)
+    return Pool(available, shift, rest, able, late + limits.lead[members])
+
+
+def _work_within(elapsed: Floats, shift: float, rest: float) -> Floats:
+    """The most work that a crew can do in the time from its start."""
+    if rest == 0:
+        return elapsed
+    days, today = np.divmod(elapsed, shift + rest)
+    worked: Floats = days * shift + np.minimum(today, shift)
+    return worked

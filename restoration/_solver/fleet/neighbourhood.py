@@ -1,4 +1,4 @@
-"""What steers a search: which faults it tries to move, beside which, and how boldly."""
+"""The granular neighbourhood: which faults are moved, beside which, and at what temperature."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ _NEIGHBOURS = 24
 _ROWS_AT_ONCE = 32
 
 
-class Roads(NamedTuple):
+class Nearby(NamedTuple):
     """A small copy of the travel times, since most moves are refused after a glance at four.
 
     Attributes:
@@ -28,23 +28,23 @@ class Roads(NamedTuple):
     near: Indices
 
 
-class Focus(NamedTuple):
+class Sampling(NamedTuple):
     """What follows from the present plan, and is renewed as it changes.
 
     Attributes:
-        heat: For each fault, the scale of what moving it costs.
+        temperature: For each fault, the scale of what moving it costs.
         picks: The faults that may move, the early ones several times.
         by_time: The faults in the order in which they finish; `rank` is its inverse.
     """
 
-    heat: Floats
+    temperature: Floats
     picks: Indices
     by_time: Indices
     rank: Indices
 
 
-def make_roads(fleet: Fleet, budget: Budget) -> Roads | None:
-    """The roads, or None if time runs out first."""
+def make_nearby(fleet: Fleet, budget: Budget) -> Nearby | None:
+    """The table, or None if time runs out first."""
     place, count = fleet.faults["place"].astype(np.intp), len(fleet.faults)
     origins = np.concatenate([place, fleet.crews["start"]])
     sample = fleet.travel[np.ix_(origins[:: 1 + count // 50], place)].ravel()
@@ -63,24 +63,24 @@ def make_roads(fleet: Fleet, budget: Budget) -> Roads | None:
         own = np.arange(start, min(count, start + _ROWS_AT_ONCE))
         keys[own - start, own] |= 0xFFFF0000
         near[rows] = np.sort(np.partition(keys, width - 1, axis=1)[:, :width], axis=1) & 0xFFFF
-    return Roads(rough, unit, near)
+    return Nearby(rough, unit, near)
 
 
-def make_focus(fleet: Fleet, jobs: Records, time_scale: float, least_weight: float) -> Focus:
+def make_sampling(fleet: Fleet, jobs: Records, time_scale: float, least_weight: float) -> Sampling:
     """A delay to a job costs about its crew's share of the weight that is dark when it begins.
 
-    Heating each fault in that proportion anneals the start and the end of the plan together.
+    A temperature in that proportion anneals the start and the end of the plan together.
     """
     count, weight = len(fleet.faults), fleet.faults["weight"]
-    finish, lit = jobs["finish"][:count], jobs["finish"][jobs["blame"][:count]]
+    finish, lit = jobs["finish"][:count], jobs["finish"][jobs["critical"][:count]]
     by_lit = np.argsort(lit, kind="stable")
     dark_from = np.append(np.cumsum(weight[by_lit][::-1])[::-1], 0.0) + least_weight
     dark = dark_from[np.searchsorted(lit[by_lit], finish - fleet.faults["repair"])]
     turns = np.ceil(8 * np.sqrt(dark / dark_from[0])).astype(np.intp)
     turns[fleet.crews["begun"][fleet.crews["begun"] >= 0]] = 0
     by_time = np.argsort(finish, kind="stable")
-    return Focus(
-        heat=dark * time_scale / min(count, len(fleet.crews)),
+    return Sampling(
+        temperature=dark * time_scale / min(count, len(fleet.crews)),
         picks=np.repeat(np.arange(count, dtype=np.uint16), turns),
         by_time=by_time.astype(np.uint16),
         rank=np.argsort(by_time).astype(np.uint16),
@@ -88,20 +88,20 @@ def make_focus(fleet: Fleet, jobs: Records, time_scale: float, least_weight: flo
 
 
 def spread_weights(fleet: Fleet, duration: Floats) -> Floats:
-    """Each of Horn's groups' weight, shared among its jobs in proportion to their durations.
+    """Each of Horn's blocks' weight, shared among its jobs in proportion to their durations.
 
-    The true cost is flat in all but the last of the repairs that a load waits for. These weights
-    give the search a reason to hurry the others too.
+    The true cost is flat in all but the last of the repairs that a load waits for. As penalties,
+    these weights give the search a reason to hurry the others too.
     """
     weight, order = fleet.faults["weight"], fleet_order(fleet, duration)
     time = duration[order] + 1e-6 * (duration.mean() or 1.0)
-    groups: list[tuple[float, float, int]] = []
+    blocks: list[tuple[float, float, int]] = []
     for gain, length in zip(weight[order].tolist(), time.tolist(), strict=True):
         size = 1
-        while groups and groups[-1][0] * length < gain * groups[-1][1]:
-            earlier = groups.pop()
+        while blocks and blocks[-1][0] * length < gain * blocks[-1][1]:
+            earlier = blocks.pop()
             gain, length, size = gain + earlier[0], length + earlier[1], size + earlier[2]
-        groups.append((gain, length, size))
+        blocks.append((gain, length, size))
     spread = np.empty(len(order))
-    spread[order] = time * np.repeat([g[0] / g[1] for g in groups], [g[2] for g in groups])
+    spread[order] = time * np.repeat([g[0] / g[1] for g in blocks], [g[2] for g in blocks])
     return spread

@@ -1,4 +1,4 @@
-"""Iterated local search: descend by or-opt, 2-opt and swaps, kick, and accept as in annealing."""
+"""Iterated local search: descend by or-opt, 2-opt and swaps, perturb, accept as in annealing."""
 
 from typing import NamedTuple
 
@@ -6,19 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.jit import lean_kernel, lean_subroutine
-from restoration._solver.one_crew.local.plans import plan_cost
-from restoration._solver.one_crew.local.tour import (
+from restoration._solver.one_crew.local.route import (
     Move,
-    Tour,
+    Route,
     apply_move,
     copy,
     move_bound,
     refresh,
+    route_cost,
 )
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
-WAITING, KICKS, WORK, RANDOM = range(4)
+WAITING, PERTURBATIONS, WORK, RANDOM = range(4)
 ACCEPTED, BEST = range(2)
 
 _WINDOW = 3
@@ -28,12 +28,12 @@ _MOVES_PER_GAP = 9
 _LEAST_GAIN = 1e-12
 
 
-class Style(NamedTuple):
-    """A walk makes so many kicks of at most `reach` positions, and cools from `heat` to 0."""
+class WalkParams(NamedTuple):
+    """So many perturbations of at most `reach` positions, cooling from `temperature` to 0."""
 
-    kicks: int
+    perturbations: int
     reach: int
-    heat: float
+    temperature: float
 
 
 class Walk(NamedTuple):
@@ -41,7 +41,7 @@ class Walk(NamedTuple):
 
     Attributes:
         queue: The faults whose moves are yet to be tried.
-        counters: By WAITING, KICKS, WORK (in moves tried) and RANDOM (the generator's state).
+        counters: By WAITING, PERTURBATIONS, WORK (in moves tried) and RANDOM (a generator's state).
         costs: Of the ACCEPTED and the BEST order.
     """
 
@@ -78,33 +78,33 @@ def _below(walk: Walk, limit: int) -> int:
 
 
 @lean_subroutine
-def _make(model: Model, tour: Tour, walk: Walk, move: Move) -> None:
+def _make(model: Model, route: Route, walk: Walk, move: Move) -> None:
     """Make a move, and queue the faults at its seams."""
-    n = len(tour.order)
+    n = len(route.order)
     for seam in move[:4]:
         for position in range(max(seam - 1, 0), min(seam + 1, n)):
-            fault = tour.order[position]
+            fault = route.order[position]
             if not walk.queued[fault]:
                 walk.queued[fault] = True
                 walk.queue[walk.counters[WAITING]] = fault
                 walk.counters[WAITING] += 1
-    apply_move(tour.order, move, walk.trial)
-    copy(walk.trial, tour.order)
-    refresh(model, tour)
+    apply_move(route.order, move, walk.trial)
+    copy(walk.trial, route.order)
+    refresh(model, route)
     walk.counters[WORK] += n // 2
 
 
 @lean_subroutine
-def _gap(tour: Tour, walk: Walk, near: Ints, position: int, index: int) -> int:
+def _gap(route: Route, walk: Walk, near: Ints, position: int, index: int) -> int:
     """A position before which to try a fault: by its neighbours, by itself, or anywhere."""
     if index < 2 * len(near):
-        return int(tour.position[near[index >> 1]] + (index & 1))
+        return int(route.position[near[index >> 1]] + (index & 1))
     index -= 2 * len(near)
     if index < _WINDOW:
         return max(position - 1 - index, 0)
     if index < 2 * _WINDOW:
-        return min(position + 2 + index - _WINDOW, len(tour.order))
-    return _below(walk, len(tour.order) + 1)
+        return min(position + 2 + index - _WINDOW, len(route.order))
+    return _below(walk, len(route.order) + 1)
 
 
 @lean_subroutine
@@ -127,19 +127,19 @@ def _move(position: int, gap: int, kind: int, long: int, n: int) -> Move:
 
 
 @lean_subroutine
-def _best_move(model: Model, tour: Tour, walk: Walk, near: Ints, position: int) -> Move:
+def _best_move(model: Model, route: Route, walk: Walk, near: Ints, position: int) -> Move:
     """The best move of one fault, or an empty one if none gains."""
-    n = len(tour.order)
-    best, best_cost = (0, 0, 0, 0, False, False), tour.moment[n] * (1 - _LEAST_GAIN)
+    n = len(route.order)
+    best, best_cost = (0, 0, 0, 0, False, False), route.moment[n] * (1 - _LEAST_GAIN)
     gaps = 2 * len(near) + 2 * _WINDOW + _RANDOM_GAPS
     for index in range(gaps):
-        gap = _gap(tour, walk, near, position, index)
+        gap = _gap(route, walk, near, position, index)
         long = 4 + _below(walk, min(n // 3, _LONGEST_BLOCK))
         for kind in range(_MOVES_PER_GAP):
             move = _move(position, gap, kind, long, n)
-            if move_bound(model, tour, move) < best_cost:
-                apply_move(tour.order, move, walk.trial)
-                cost = plan_cost(model, walk.trial, walk.lit)
+            if move_bound(model, route, move) < best_cost:
+                apply_move(route.order, move, walk.trial)
+                cost = route_cost(model, walk.trial, walk.lit)
                 walk.counters[WORK] += n // 5
                 if cost < best_cost:
                     best, best_cost = move, cost
@@ -148,18 +148,18 @@ def _best_move(model: Model, tour: Tour, walk: Walk, near: Ints, position: int) 
 
 
 @lean_subroutine
-def _settle(tour: Tour, walk: Walk, heat: float) -> None:
+def _accept_or_reject(route: Route, walk: Walk, temperature: float) -> None:
     """At a local optimum, keep it or go back to the one before."""
-    cost = tour.moment[len(tour.order)]
-    if cost <= walk.costs[ACCEPTED] - heat * np.log(1 - _uniform(walk)):
-        copy(tour.order, walk.accepted)
+    cost = route.moment[len(route.order)]
+    if cost <= walk.costs[ACCEPTED] - temperature * np.log(1 - _uniform(walk)):
+        copy(route.order, walk.accepted)
         walk.costs[ACCEPTED] = cost
     else:
-        copy(walk.accepted, tour.order)
+        copy(walk.accepted, route.order)
 
 
 @lean_subroutine
-def _kick(walk: Walk, n: int, reach: int) -> Move:
+def _perturb(walk: Walk, n: int, reach: int) -> Move:
     """Exchange two random blocks, within `reach` positions and each maybe reversed."""
     span = min(n, 3 + _below(walk, min(n, reach)))
     a = _below(walk, n - span + 1)
@@ -169,30 +169,33 @@ def _kick(walk: Walk, n: int, reach: int) -> Move:
 
 
 @lean_kernel
-def walk_on(model: Model, near: Ints, tour: Tour, walk: Walk, style: Style, work: int) -> bool:
+def walk_on(
+    model: Model, near: Ints, route: Route, walk: Walk, params: WalkParams, work: int
+) -> bool:
     """Do about `work` more of a walk.
 
     `near` holds each fault's nearest others. Returns whether the walk has ended.
     """
-    n, counters = len(tour.order), walk.counters
+    n, counters = len(route.order), walk.counters
     counters[WORK] = 0
-    refresh(model, tour)
+    refresh(model, route)
     while True:
-        if tour.moment[n] < walk.costs[BEST]:
-            copy(tour.order, walk.best)
-            walk.costs[BEST] = tour.moment[n]
+        if route.moment[n] < walk.costs[BEST]:
+            copy(route.order, walk.best)
+            walk.costs[BEST] = route.moment[n]
         if counters[WORK] >= work:
             return False
         if counters[WAITING]:
             counters[WAITING] -= 1
             fault = walk.queue[counters[WAITING]]
             walk.queued[fault] = False
-            move = _best_move(model, tour, walk, near[fault], tour.position[fault])
-        elif counters[KICKS] < style.kicks:
-            _settle(tour, walk, style.heat * (1 - counters[KICKS] / style.kicks))
-            counters[KICKS] += 1
-            move = _kick(walk, n, style.reach)
+            move = _best_move(model, route, walk, near[fault], route.position[fault])
+        elif counters[PERTURBATIONS] < params.perturbations:
+            done = counters[PERTURBATIONS] / params.perturbations
+            _accept_or_reject(route, walk, params.temperature * (1 - done))
+            counters[PERTURBATIONS] += 1
+            move = _perturb(walk, n, params.reach)
         else:
             return True
         if move[3]:
-            _make(model, tour, walk, move)
+            _make(model, route, walk, move)

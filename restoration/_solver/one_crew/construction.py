@@ -1,13 +1,13 @@
-"""First plans and the first bound: the greedy rules and Horn's order."""
+"""Construction heuristics and the first bound: the greedy rules and Horn's order."""
 
 import heapq
 
 import numpy as np
 
-from restoration._solver.one_crew.dp.horn import empty_blocks, schedule_all
+from restoration._solver.one_crew.dp.horn import empty_blocks, horn_bound
+from restoration._solver.one_crew.dp.remaining import empty_remaining
 from restoration._solver.one_crew.dp.states import bit_set
-from restoration._solver.one_crew.dp.survey import empty_survey
-from restoration._solver.one_crew.local.plans import complete_greedily
+from restoration._solver.one_crew.local.route import complete_greedily
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Ints
 
@@ -28,7 +28,7 @@ def horn(model: Model) -> tuple[Ints, float]:
     """Horn's order, always the best ratio among faults with nothing left above, and his bound."""
     n = len(model.parent)
     blocks = empty_blocks(n)
-    bound = schedule_all(model, bit_set(np.ones(n, np.bool_)), empty_survey(n), blocks)
+    bound = horn_bound(model, bit_set(np.ones(n, np.bool_)), empty_remaining(n), blocks)
     children: list[list[tuple[float, int]]] = [[] for _ in range(n + 1)]
     for fault, above in enumerate(model.parent.tolist()):
         children[above].append((-blocks.ratio.item(fault), fault))

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver.jit import lean_subroutine
-from restoration._solver.one_crew.dp.lesser import lesser
+from restoration._solver.one_crew.dp.fast_min import fast_min
 from restoration._solver.one_crew.dp.states import holds
 from restoration._solver.one_crew.model import Model
 from restoration._solver.problem import Floats, Ints
 
 
-class Survey(NamedTuple):
+class Remaining(NamedTuple):
     """A forest of the faults left. All but `left` is indexed by fault, with n for the source.
 
     Attributes:
@@ -29,29 +29,29 @@ class Survey(NamedTuple):
     duration: Floats
 
 
-def empty_survey(n: int) -> Survey:
-    """Room for a survey."""
+def empty_remaining(n: int) -> Remaining:
+    """Room for the faults left."""
     whole, real = np.zeros((3, n + 1), np.int64), np.zeros((2, n + 1))
-    return Survey(whole[0], whole[1], whole[2], real[0], real[1])
+    return Remaining(whole[0], whole[1], whole[2], real[0], real[1])
 
 
 @lean_subroutine
-def take_survey(model: Model, members: Ints, survey: Survey) -> tuple[int, float]:
-    """Survey a set of faults left, but for durations. Returns their count and the dark weight."""
+def find_remaining(model: Model, members: Ints, remaining: Remaining) -> tuple[int, float]:
+    """Fill in all but the durations. Returns the count of faults left and the dark weight."""
     n = len(model.parent)
     count, dark = 0, 0.0
-    survey.holder[n] = n
+    remaining.holder[n] = n
     for fault in range(n):
-        holder = survey.holder[model.parent[fault]]
+        holder = remaining.holder[model.parent[fault]]
         if holds(members, fault):
-            survey.left[count] = fault
+            remaining.left[count] = fault
             count += 1
-            survey.above[fault] = holder
-            survey.load[fault] = 0.0
+            remaining.above[fault] = holder
+            remaining.load[fault] = 0.0
             holder = fault
-        survey.holder[fault] = holder
+        remaining.holder[fault] = holder
         if holder < n:
-            survey.load[holder] += model.weight[fault]
+            remaining.load[holder] += model.weight[fault]
             dark += model.weight[fault]
     return count, dark
 
@@ -61,19 +61,20 @@ def shorten_durations(model: Model, place: int, duration: Floats) -> None:
     """Let each fault be entered from one more place."""
     arcs = model.arcs[place]
     for fault in range(len(arcs)):
-        duration[fault] = lesser(duration[fault], arcs[fault])
+        duration[fault] = fast_min(duration[fault], arcs[fault])
 
 
 @lean_subroutine
-def find_durations(model: Model, survey: Survey, count: int) -> None:
+def find_durations(model: Model, remaining: Remaining, count: int) -> None:
     """Give each fault left its shortest arc from another fault left, or 0 if it is alone."""
-    for fault in range(len(survey.duration)):
-        survey.duration[fault] = np.inf if count > 1 else 0.0
+    for fault in range(len(remaining.duration)):
+        remaining.duration[fault] = np.inf if count > 1 else 0.0
     for index in range(count):
-        shorten_durations(model, survey.left[index], survey.duration)
+        shorten_durations(model, remaining.left[index], remaining.duration)
 
 
 @lean_subroutine
-def lit_by(survey: Survey, fault: int) -> float:
+def lit_by(remaining: Remaining, fault: int) -> float:
     """The weight that lights if this fault is repaired next."""
-    return float(survey.load[fault]) if survey.above[fault] == len(survey.above) - 1 else 0.0
+    source = len(remaining.above) - 1
+    return float(remaining.load[fault]) if remaining.above[fault] == source else 0.0

@@ -1,16 +1,16 @@
-"""The kernel that extends partial plans by one job."""
+"""Label extension: each partial plan grows by one job."""
 
 import numpy as np
 
-from restoration._solver.fleet.appraise import appraise
+from restoration._solver.fleet.completion_bounds import bound_label
 from restoration._solver.fleet.labels import Labels, Tables
 from restoration._solver.fleet.model import clock
-from restoration._solver.fleet.shared_work import Scratch
+from restoration._solver.fleet.parallel_machines import Scratch
 from restoration._solver.jit import lean_kernel, lean_subroutine
 
 
 @lean_kernel
-def branch(
+def extend_labels(
     tables: Tables, scratch: Scratch, parents: Labels, children: Labels, cutoff: float
 ) -> tuple[int, int]:
     """Write the children whose bound is below `cutoff`. Returns how many, and how many were tried.
@@ -33,7 +33,7 @@ def branch(
                 _bar_twins(tables, children, child, index, fault)
                 if fault < home:
                     _give(tables, children, child, index, fault)
-                appraise(tables, scratch, children, child, cutoff)
+                bound_label(tables, scratch, children, child, cutoff)
                 tried += 1
                 count += child == count and children.heads[child].bound < cutoff
             if not children.heads[state].bound < cutoff:

@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 
-def _lesser(_typing: Any, one: Any, other: Any) -> Any:
+def _fast_min(_typing: Any, one: Any, other: Any) -> Any:
     """The lesser of two floats of one type, neither of them NaN.
 
     LLVM turns `x[i] = min(x[i], y)` into a masked store, which is several times slower than the
@@ -24,4 +24,4 @@ def _lesser(_typing: Any, one: Any, other: Any) -> Any:
     return (one(one, other), generate) if one == other else None
 
 
-lesser = cast(Callable[[float, float], float], intrinsic(_lesser))
+fast_min = cast(Callable[[float, float], float], intrinsic(_fast_min))

@@ -1,4 +1,4 @@
-"""Lower bounds on the rest of a partial plan, from letting the crews share the jobs freely."""
+"""Lower bounds on the rest of a label, with the crews as parallel machines that share jobs."""
 
 from typing import NamedTuple
 
@@ -10,20 +10,20 @@ from restoration._solver.fleet.model import Records, record
 from restoration._solver.jit import lean_subroutine
 from restoration._solver.problem import Floats, Ints
 
-_NOTE = record(whole="top above group rank", real="lit duration path weight time ratio cost")
+_NOTE = record(whole="top above block rank", real="lit duration path weight time ratio cost")
 _SPAN = record(real="ratio end weight cost")
 
 
 class Scratch(NamedTuple):
-    """Room for the appraisal of one label.
+    """Room for bounding one label.
 
     Attributes:
         notes: For each fault, the earliest that it is `lit` and the nearest fault left at or above
             it, its `top`. A fault left also has its least `duration`, the fault left `above`
-            it and the work on its `path`; and while it heads a `group`, the group's `weight`,
+            it and the work on its `path`; and while it heads a `block`, the block's `weight`,
             `time`, `ratio` and `rank`, and its `cost` on one machine.
         left: The faults left.
-        spans: For each rank, the same of its group, and when it ends.
+        spans: For each rank, the same of its block, and when it ends.
         starts: When each crew can start on the durations, in order.
     """
 
@@ -37,21 +37,21 @@ def make_scratch(tables: Tables) -> Scratch:
     """Room for one thread."""
     count = len(tables.faults)
     notes = np.zeros(count + 1, _NOTE)
-    notes["top"] = notes["group"] = count
+    notes["top"] = notes["block"] = count
     starts = np.zeros(len(tables.crews) + 1)
     return Scratch(notes, np.zeros(count, np.int64), np.zeros(count + 1, _SPAN), starts)
 
 
 @lean_subroutine
-def shared_work_bound(scratch: Scratch, left: int) -> float:
+def machine_bound(scratch: Scratch, left: int) -> float:
     """The better of two bounds on the cost of the weight that the faults left carry.
 
-    One spreads each group's weight over its jobs. The other is `bound.horn_bound`: the time that
+    One spreads each block's weight over its jobs. The other is `bounds.horn_bound`: the time that
     the crews need for some work is concave in it, and so above its chord.
     """
-    ranks = _rank_groups(scratch, left)
+    ranks = _rank_blocks(scratch, left)
     weight, cost, work = _one_machine(scratch, ranks)
-    spread = _pour(scratch, ranks) + _held_back(scratch, left)
+    spread = _preemptive_cost(scratch, ranks) + _held_back(scratch, left)
     start, end = scratch.starts[0], scratch.spans[ranks - 1].end
     return float(max(spread, weight * start + (cost * (end - start) / work if work > 0 else 0.0)))
 
@@ -73,17 +73,17 @@ def wait_for_paths(scratch: Scratch, left: int) -> float:
 
 
 @lean_subroutine
-def _rank_groups(scratch: Scratch, left: int) -> int:
-    """Horn's rule: the best ratio of weight to time joins the group above, or else ranks next.
+def _rank_blocks(scratch: Scratch, left: int) -> int:
+    """Horn's rule: the best ratio of weight to time joins the block above, or else ranks next.
 
-    Spreading a group's weight over its jobs in proportion to their durations then moves weight
+    Spreading a block's weight over its jobs in proportion to their durations then moves weight
     only upwards, which never raises the cost of a plan. Returns the number of ranks.
     """
     notes, unplaced, ranks = scratch.notes, 0, 0
     for position in range(left):
         fault = scratch.left[position]
         note = notes[fault]
-        note.group, note.time, note.cost = fault, note.duration, note.weight * note.duration
+        note.block, note.time, note.cost = fault, note.duration, note.weight * note.duration
         note.ratio = note.weight / note.time if note.time > 0 else np.inf
         unplaced |= 1 << fault
     while unplaced:
@@ -95,10 +95,10 @@ def _rank_groups(scratch: Scratch, left: int) -> int:
                 best, ratio = fault, notes[fault].ratio
         unplaced ^= 1 << best
         note, above = notes[best], notes[best].above
-        while notes[above].group != above:
-            above = notes[above].group
+        while notes[above].block != above:
+            above = notes[above].block
         if unplaced >> above & 1:
-            joined, note.group = notes[above], above
+            joined, note.block = notes[above], above
             joined.cost += note.cost + note.weight * joined.time
             joined.weight += note.weight
             joined.time += note.time
@@ -118,16 +118,13 @@ def _one_machine(scratch: Scratch, ranks: int) -> tuple[float, float, float]:
     weight, cost, work = 0.0, 0.0, 0.0
     for rank in range(ranks):
         span = scratch.spans[rank]
-        weight, cost, work = (
-            weight + span.weight,
-            cost + span.cost + span.weight * work,
-            work + span.end,
-        )
+        cost = cost + span.cost + span.weight * work
+        weight, work = weight + span.weight, work + span.end
     return weight, cost, work
 
 
 @lean_subroutine
-def _pour(scratch: Scratch, ranks: int) -> float:
+def _preemptive_cost(scratch: Scratch, ranks: int) -> float:
     """The least weighted mean time of work, if all the free crews could share each job.
 
     That is by falling ratio. Turns each span's `end` from a length into a time.
@@ -149,7 +146,7 @@ def _pour(scratch: Scratch, ranks: int) -> float:
 
 @lean_subroutine
 def _held_back(scratch: Scratch, left: int) -> float:
-    """What real crews add to `_pour`.
+    """What real crews add to `_preemptive_cost`.
 
     A job ends half its duration after its mean time of work (Eastman, Even and Isaacs). If it
     cannot be lit until after its span, then by duality each moment of the wait costs its duration
@@ -158,19 +155,16 @@ def _held_back(scratch: Scratch, left: int) -> float:
     notes, total = scratch.notes, 0.0
     for position in range(left):
         note = notes[scratch.left[position]]
-        note.group = notes[note.group].group
-        group = notes[note.group]
-        if group.time == 0:
-            total += note.weight * note.lit if note.group == scratch.left[position] else 0.0
+        note.block = notes[note.block].block
+        block = notes[note.block]
+        if block.time == 0:
+            total += note.weight * note.lit if note.block == scratch.left[position] else 0.0
             continue
-        middle, rank, rate = (
-            note.lit - note.duration / 2,
-            group.rank,
-            group.ratio * note.duration / 2,
-        )
+        middle, rank = note.lit - note.duration / 2, block.rank
+        rate = block.ratio * note.duration / 2
         while scratch.spans[rank].end < middle:
             begin, span = scratch.spans[rank].end, scratch.spans[rank + 1]
-            rate += (group.ratio - span.ratio) * (min(middle, span.end) - begin)
+            rate += (block.ratio - span.ratio) * (min(middle, span.end) - begin)
             rank += 1
         total += rate * note.duration
     return total
