@@ -10,7 +10,7 @@ from tests.models import BRANCHED
 def _folder_from(variable):
     folder = os.environ.get(variable)
     if not folder or not Path(folder).is_dir():
-        pytest.skip(f"{variable} does not name a folder; see docs/development.md")
+        pytest.skip(f"{variable} names no folder")
     return Path(folder).resolve()
 
 
@@ -24,6 +24,22 @@ def data():
 def instances():
     """Benchmark instances, with reference.csv."""
     return _folder_from("RESTORATION_INSTANCES")
+
+
+@pytest.fixture(scope="session")
+def tie_storms():
+    """Storms on feeders with ties."""
+    return _folder_from("RESTORATION_TIE_STORMS")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """One line for all skips, where pytest's own summary has one for each test."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = sorted({report.longrepr[2].removeprefix("Skipped: ") for report in skipped})
+    if reasons:
+        terminalreporter.write_line(
+            f"{len(skipped)} skipped: {'; '.join(reasons)}. See docs/development.md.", yellow=True
+        )
 
 
 @pytest.hookimpl(wrapper=True)
