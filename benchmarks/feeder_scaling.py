@@ -17,8 +17,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
+from restoration._feeder.data import FeederData
 from restoration._feeder.load import load_feeder
-from restoration._feeder.model import Feeder
 from restoration._replay.trace import trace_repairs
 
 PRIMARY_BUSES, LOADS = 2522, 1177
@@ -53,16 +53,18 @@ def generated_model(scale: int) -> str:
     return "\n".join([*lines, "set voltagebases=[12.47 0.208]", "calcvoltagebases"])
 
 
-def outward_repairs(feeder: Feeder, count: int) -> tuple[list[tuple[str, float]], dict[str, float]]:
+def outward_repairs(
+    feeder: FeederData, count: int
+) -> tuple[list[tuple[str, float]], dict[str, float]]:
     """Random repairs from the source outwards, and when each load must then come back."""
-    tree = feeder._tree
+    tree = feeder.tree
     damaged = set(random.Random(0).sample(list(tree.feed), count))
     repairs, lit_min = [], {}
     for bus, above in tree.parent.items():
         if bus in damaged:
             repairs.append((tree.feed[bus].name, len(repairs) + 1.0))
         lit_min[bus] = repairs[-1][1] if bus in damaged else lit_min.get(above, 0.0)
-    return repairs, {load.name: lit_min[load.terminal.bus] for load in feeder._loads}
+    return repairs, {load.name: lit_min[load.terminal.bus] for load in feeder.loads}
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -78,9 +80,9 @@ def measure(title: str, source: Path | str, repair_count: int) -> str:
     trace, replay_s = timed(lambda: trace_repairs(feeder, repairs))
     if trace.restored_min != expected_min or trace.warnings:
         sys.exit(f"The replay of {title} is wrong or incomplete. {' '.join(trace.warnings)}")
-    thousands = len(feeder._buses) / 1000
+    thousands = len(feeder.buses) / 1000
     return (
-        f"| {title} | {len(feeder._buses):,} | {bare_s:.1f} | {load_s:.1f} | {load_s / bare_s:.1f} "
+        f"| {title} | {len(feeder.buses):,} | {bare_s:.1f} | {load_s:.1f} | {load_s / bare_s:.1f} "
         f"| {load_s / thousands:.2f} | {repair_count:,} | {replay_s:.1f} "
         f"| {replay_s / thousands:.2f} |"
     )

@@ -8,22 +8,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from restoration._errors import InputError
-    from restoration._feeder.load import load_feeder
-    from restoration._feeder.model import Feeder
-    from restoration._planning.audit import replay
-    from restoration._planning.overview import Overview, inspect, subtree_problem
-    from restoration._planning.planner import demo, plan
-    from restoration._planning.result import Plan
-    from restoration._planning.verdict import Replay
     from restoration._progress import print_progress
-    from restoration._roads.load import load_roads
-    from restoration._roads.model import Roads
-    from restoration._solve import solve
+    from restoration._public.feeder import Feeder, load_feeder
+    from restoration._public.overview import inspect, subtree_problem
+    from restoration._public.plan import Plan
+    from restoration._public.planning import demo, plan
+    from restoration._public.replay import replay
+    from restoration._public.roads import Roads, load_roads
+    from restoration._public.solve import solve
+    from restoration._public.stored import load_plan, load_study
+    from restoration._public.study import Study
+    from restoration._public.studying import draw_damage, study
+    from restoration._public.verdict import Replay
+    from restoration._report.overview import Overview
     from restoration._solver.one_crew.tuning import BidpTuning
     from restoration._solver.problem import Crew, Problem
     from restoration._solver.solution import Solution
-    from restoration._study.result import Study
-    from restoration._study.run import draw_damage, study
 
 __all__ = [
     "BidpTuning",
@@ -41,7 +41,9 @@ __all__ = [
     "draw_damage",
     "inspect",
     "load_feeder",
+    "load_plan",
     "load_roads",
+    "load_study",
     "plan",
     "print_progress",
     "replay",
@@ -53,26 +55,28 @@ __all__ = [
 _HOMES = {
     "BidpTuning": "_solver.one_crew.tuning",
     "Crew": "_solver.problem",
-    "Feeder": "_feeder.model",
+    "Feeder": "_public.feeder",
     "InputError": "_errors",
-    "Overview": "_planning.overview",
-    "Plan": "_planning.result",
+    "Overview": "_report.overview",
+    "Plan": "_public.plan",
     "Problem": "_solver.problem",
-    "Replay": "_planning.verdict",
-    "Roads": "_roads.model",
+    "Replay": "_public.verdict",
+    "Roads": "_public.roads",
     "Solution": "_solver.solution",
-    "Study": "_study.result",
-    "demo": "_planning.planner",
-    "draw_damage": "_study.run",
-    "inspect": "_planning.overview",
-    "load_feeder": "_feeder.load",
-    "load_roads": "_roads.load",
-    "plan": "_planning.planner",
+    "Study": "_public.study",
+    "demo": "_public.planning",
+    "draw_damage": "_public.studying",
+    "inspect": "_public.overview",
+    "load_feeder": "_public.feeder",
+    "load_plan": "_public.stored",
+    "load_roads": "_public.roads",
+    "load_study": "_public.stored",
+    "plan": "_public.planning",
     "print_progress": "_progress",
-    "replay": "_planning.audit",
-    "solve": "_solve",
-    "study": "_study.run",
-    "subtree_problem": "_planning.overview",
+    "replay": "_public.replay",
+    "solve": "_public.solve",
+    "study": "_public.studying",
+    "subtree_problem": "_public.overview",
 }
 
 if not TYPE_CHECKING:  # So that type checkers still catch a misspelt name.

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from restoration._feeder.model import Feeder
+from restoration._feeder.data import FeederData
 from restoration._feeder.parts import Branch, Load, Terminal
 
 ABC = (1, 2, 3)
@@ -30,14 +30,14 @@ def sketch(spans, loads=None, devices=(), ties=(), sources=("s",)):
     buses = tuple(dict.fromkeys(bus for branch in branches for bus in branch.buses))
     if loads is None:
         loads = {bus: (bus, ABC) for bus in buses if bus not in sources}
-    return Feeder(
+    return FeederData(
         name="sketch",
         path=Path("sketch.dss"),
         warnings=(),
-        _buses=buses,
-        _branches=tuple(branches),
-        _loads=tuple(Load(f"load.{name}", Terminal(*at), 10.0) for name, at in loads.items()),
-        _sources=tuple(Terminal(bus, ABC) for bus in sources),
+        buses=buses,
+        branches=tuple(branches),
+        loads=tuple(Load(f"load.{name}", Terminal(*at), 10.0) for name, at in loads.items()),
+        sources=tuple(Terminal(bus, ABC) for bus in sources),
     )
 
 

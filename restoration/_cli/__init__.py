@@ -4,13 +4,12 @@ import io
 import sys
 import traceback
 
+from restoration._cli.commands import app
 from restoration._errors import InputError
 
 
 def main() -> None:
     """Run a command. It exits with 1 if a replay disagrees, 2 for bad input, 3 for a bug."""
-    from restoration._cli.commands import app
-
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name may not fit the code page.

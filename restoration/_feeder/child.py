@@ -27,14 +27,14 @@ _START = (
 )
 
 
-class Job(NamedTuple):
+class EngineCall(NamedTuple):
     """A module-level function, to be called with an Engine, a Progress and these arguments."""
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
 
 
-def run_jobs(jobs: Sequence[Job], model: Path, progress: Progress) -> list[Any]:
+def run_in_children(jobs: Sequence[EngineCall], model: Path, progress: Progress) -> list[Any]:
     """Run the jobs side by side, each on its own engine. The first one reports progress."""
     time_limit_s = _time_limit_s()
     with contextlib.ExitStack() as cleanup:
@@ -54,7 +54,7 @@ class _Child:
     """One process in a scratch folder. Leaving `cleanup` kills it and removes the folder."""
 
     def __init__(
-        self, job: Job, model: Path, time_limit_s: float, cleanup: contextlib.ExitStack
+        self, job: EngineCall, model: Path, time_limit_s: float, cleanup: contextlib.ExitStack
     ) -> None:
         self._model = model
         self._time_limit_s = time_limit_s

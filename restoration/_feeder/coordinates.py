@@ -40,7 +40,7 @@ def read_coordinates(path: Path, notes: Notes, *, lat_first: bool = False) -> di
 def _rows(path: Path) -> list[tuple[int, list[str]]]:
     if path.suffix.lower() != ".xlsx":
         return list(enumerate(map(_cells, files.read_lines(path)), start=1))
-    from restoration._inputs.grids import file_grids
+    from restoration._files.grids import file_grids
 
     return [
         (number, [str(cell).strip() for cell in row if cell is not None])

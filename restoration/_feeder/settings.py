@@ -2,10 +2,10 @@
 
 import math
 
+from restoration._feeder.branches import read_terminals
 from restoration._feeder.engine import Engine
 from restoration._feeder.notes import Notes
 from restoration._feeder.syntax import quoted
-from restoration._feeder.wiring import read_terminals
 
 
 def match_frequency(engine: Engine, notes: Notes) -> None:

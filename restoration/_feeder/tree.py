@@ -1,10 +1,12 @@
 """The buses of a feeder, oriented from its sources."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 from restoration._feeder.parts import Branch
+
+Number = TypeVar("Number", int, float)
 
 
 class Tree(NamedTuple):
@@ -27,6 +29,14 @@ class Tree(NamedTuple):
             if above in inside:
                 inside[bus] = None
         return list(inside)
+
+    def totals(self, values: Mapping[str, Number]) -> dict[str, Number]:
+        """For each bus, the sum over its subtree of the values of some buses."""
+        totals = {bus: values.get(bus, 0) for bus in self.parent}
+        for bus, above in reversed(self.parent.items()):
+            if above is not None:
+                totals[above] += totals[bus]
+        return totals
 
 
 def grow_tree(branches: Iterable[Branch], sources: Sequence[str]) -> Tree:

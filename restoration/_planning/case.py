@@ -1,20 +1,20 @@
 """One storm on a territory, as the solver's problem and the way back from its answer."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from restoration._geography.site import Site, Travel
-from restoration._inputs.crews import CrewRow
-from restoration._inputs.damage import Damage, Job
 from restoration._planning.duties import assign_duties
-from restoration._planning.outage import buses_of
 from restoration._planning.precedence import Precedence
 from restoration._planning.territory import Territory
 from restoration._progress import Progress, silent
 from restoration._solver.problem import Crew, Floats, Problem
+from restoration._tables.crews import CrewRow
+from restoration._tables.damage import Damage, Job
+from restoration._travel.site import Site, Travel
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +41,9 @@ def build_case(
     """Contract the feeder to a forest of faults, and find the travel between them."""
     jobs = damage.jobs
     duties = assign_duties(damage, crews)
-    precedence = territory.wiring.precedence([job.element for job in jobs])
+    precedence = territory.topology.precedence([job.element for job in jobs])
     job_sites = [
-        Site(job.element, buses_of(territory.feeder, job.element), job.lonlat) for job in jobs
+        Site(job.element, territory.feeder.buses_of(job.element), job.lonlat) for job in jobs
     ]
     starts = [
         _depot(territory, crew) if begun is None else job_sites[begun]
@@ -72,15 +72,26 @@ def build_case(
         ],
         skill=[job.skill for job in jobs],
         pinned=duties.pinned,
+        labels=_labels([job.element for job in jobs]),
         name=territory.feeder.name,
     )
     return Case(territory, jobs, tuple(crews), sites, travel, precedence, problem)
 
 
+def _labels(elements: list[str]) -> list[str]:
+    """A second job on an element is `line.a #2`."""
+    seen: Counter[str] = Counter()
+    labels = []
+    for element in elements:
+        seen[element] += 1
+        labels.append(element if seen[element] == 1 else f"{element} #{seen[element]}")
+    return labels
+
+
 def _depot(territory: Territory, crew: CrewRow) -> Site:
     if crew.lonlat is not None:
         return Site(f"crew {crew.name}", lonlat=crew.lonlat)
-    bus = crew.depot or territory.depot or territory.feeder._sources[0].bus
+    bus = crew.depot or territory.depot or territory.feeder.sources[0].bus
     return Site(f"depot {bus}", (bus,))
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from restoration._errors import did_you_mean
-from restoration._inputs.crews import CrewRow
-from restoration._inputs.damage import Damage, Job
-from restoration._inputs.table import refuse_rows
-from restoration._inputs.values import CellError
+from restoration._files.table import refuse_rows
+from restoration._files.values import CellError
+from restoration._tables.crews import CrewRow
+from restoration._tables.damage import Damage, Job
 
 
 class Duties(NamedTuple):

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._errors import InputError
-from restoration._feeder.model import Feeder
+from restoration._feeder.data import FeederData
 from restoration._options import Isolation
-from restoration._planning.outage import Outages, buses_of
-from restoration._planning.supply import SupplyGraph
+from restoration._planning.isolation import Outages
+from restoration._planning.phase_graph import PhaseGraph
 from restoration._solver.problem import Ints
 
 Flags = NDArray[np.bool_]
@@ -41,16 +41,15 @@ class Precedence(NamedTuple):
     lit_with: Ints
 
 
-class Wiring:
+class Topology:
     """A feeder, made ready to turn one list of damage after another into a forest."""
 
-    def __init__(self, feeder: Feeder, isolation: Isolation) -> None:
+    def __init__(self, feeder: FeederData, isolation: Isolation) -> None:
         self.feeder = feeder
         self.outages = Outages(feeder, isolation)
-        self._graph = SupplyGraph(feeder)
+        self._graph = PhaseGraph(feeder)
         self._load_nodes = [
-            self._graph.live_nodes(*load.terminal) if load.supplied else []
-            for load in feeder._loads
+            self._graph.live_nodes(*load.terminal) if load.supplied else [] for load in feeder.loads
         ]
 
     def precedence(self, elements: Sequence[str]) -> Precedence:
@@ -68,7 +67,7 @@ class Wiring:
 
         # A tie, or a span of a whole loop, darkens nothing. It hangs below what feeds it.
         for fault in np.flatnonzero(~flags.any(axis=0)).tolist():
-            nodes = self._graph.live_nodes(buses_of(self.feeder, elements[fault])[0])
+            nodes = self._graph.live_nodes(self.feeder.buses_of(elements[fault])[0])
             parent[fault] = lowest_of[needs[nodes[0]]] if nodes else -1
         load_fault = np.array([lowest_of[each] for each in load_needs], dtype=np.int64)
         return Precedence(parent, load_fault, _last_alike(flags, top_down))
@@ -78,7 +77,7 @@ class Wiring:
         node_min = self._node_restored_min(repairs)
         return {
             load.name: max((node_min[n] for n in nodes), default=0.0) if load.supplied else None
-            for load, nodes in zip(self.feeder._loads, self._load_nodes, strict=True)
+            for load, nodes in zip(self.feeder.loads, self._load_nodes, strict=True)
         }
 
     def bus_restored_min(self, repairs: Sequence[tuple[str, float]]) -> dict[str, float]:
@@ -134,9 +133,9 @@ class Wiring:
             return
         needed_there = _union(needs[n] for bus in dark for n in self._graph.live_nodes(bus))
         bordering = _union(
-            faults for name, faults in out_until.items() if dark & set(buses_of(self.feeder, name))
+            faults for name, faults in out_until.items() if dark & set(self.feeder.buses_of(name))
         )
-        first_bus = next(bus for bus in self.feeder._tree.parent if bus in dark)
+        first_bus = next(bus for bus in self.feeder.tree.parent if bus in dark)
         raise AmbiguousFeedError(
             f"The damage to {_listed(elements, bordering & ~needed_there or bordering)} leaves bus "
             f"{first_bus} with two ways to be fed, round a loop. Open one switch or line of that "

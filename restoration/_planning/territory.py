@@ -1,30 +1,23 @@
 """All that stays the same from one storm to the next: the feeder, its map and its customers."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from restoration._errors import InputError
-from restoration._feeder.load import load_feeder
-from restoration._feeder.model import Feeder
-from restoration._geography.locate import locate
-from restoration._inputs.customers import Customers, read_customers
-from restoration._inputs.names import find_bus
-from restoration._inputs.table import TableSource
-from restoration._options import FilePath, Isolation, Weight, check_choice
+from restoration._feeder.data import FeederData
+from restoration._options import Isolation, Weight, check_choice
+from restoration._options.keywords import TerritoryOptions
 from restoration._paths import bundled
 from restoration._phrases import some_of
-from restoration._planning.precedence import Wiring
+from restoration._planning.precedence import Topology
 from restoration._progress import Progress, silent
 from restoration._replay.records import NO_DEVICES
 from restoration._solver.problem import Floats
-
-if TYPE_CHECKING:
-    from restoration._geography.model import Geography
+from restoration._tables.customers import Customers, read_customers
+from restoration._tables.names import find_bus
+from restoration._travel.locate import locate
+from restoration._travel.model import Geography
 
 _DEMO_NOTE = (
     "The demo feeder is synthetic, and its damage made up. "
@@ -49,7 +42,7 @@ class Territory:
         depot: The bus where crews start unless they say otherwise; None for the substation.
     """
 
-    feeder: Feeder
+    feeder: FeederData
     geography: Geography
     customers: Customers
     weight: Weight
@@ -57,8 +50,8 @@ class Territory:
     depot: str | None
 
     @cached_property
-    def wiring(self) -> Wiring:
-        return Wiring(self.feeder, self.isolation)
+    def topology(self) -> Topology:
+        return Topology(self.feeder, self.isolation)
 
     @cached_property
     def load_kw(self) -> Floats:
@@ -74,7 +67,7 @@ class Territory:
 
     @cached_property
     def is_supplied(self) -> np.typing.NDArray[np.bool_]:
-        return np.array([load.supplied for load in self.feeder._loads], dtype=np.bool_)
+        return np.array([load.supplied for load in self.feeder.loads], dtype=np.bool_)
 
     @property
     def assumptions(self) -> list[str]:
@@ -102,43 +95,37 @@ class Territory:
             notes.append("Priorities have no effect when the weight is 'faults'.")
         weightless = np.flatnonzero((self.customers.priority > 1) & (self.load_weight == 0))
         if self.weight != "faults" and len(weightless):
-            names = some_of([self.feeder._loads[load].name for load in weightless])
+            names = some_of([self.feeder.loads[load].name for load in weightless])
             notes.append(f"A priority counts for nothing at a load with no {self.weight}: {names}.")
         return notes
 
     @property
     def device_kinds(self) -> set[str]:
-        return {each.device for each in self.feeder._branches if each.device and each.closed}
+        return {each.device for each in self.feeder.branches if each.device and each.closed}
 
 
-def load_kw(feeder: Feeder) -> Floats:
+def load_kw(feeder: FeederData) -> Floats:
     """Each load's demand. A negative load is a generator, and has none."""
-    return np.array([max(load.kw, 0.0) for load in feeder._loads], dtype=np.float64)
+    return np.array([max(load.kw, 0.0) for load in feeder.loads], dtype=np.float64)
 
 
-def as_feeder(source: Feeder | FilePath, coords: FilePath | None, progress: Progress) -> Feeder:
-    """Load a feeder, unless it is loaded already."""
-    if not isinstance(source, Feeder):
-        return load_feeder(source, coords=coords, progress=progress)
-    if coords is not None:
-        raise InputError("The feeder is already loaded. Give coords to load_feeder instead.")
-    return source
-
-
-def survey(
-    feeder: Feeder,
-    *,
-    customers: TableSource | None = None,
-    weight: Weight = "customers",
-    isolation: Isolation = "span",
-    depot: str | None = None,
-    progress: Progress = silent,
-    **placement: Any,
+def build_territory(
+    feeder: FeederData, options: TerritoryOptions, progress: Progress = silent
 ) -> Territory:
-    """Read the customers and put the feeder on the map. `placement` goes to `locate`."""
+    """Read the customers and put the feeder on the map."""
+    weight, isolation = options.get("weight", "customers"), options.get("isolation", "span")
     check_choice("The weight", weight, Weight)
     check_choice("The isolation", isolation, Isolation)
+    depot = options.get("depot")
     depot_bus = None if depot is None else find_bus(feeder, depot, "The depot")
-    counts = read_customers(customers, feeder)
-    geography = locate(feeder, progress=progress, **placement)
+    counts = read_customers(options.get("customers"), feeder)
+    geography = locate(
+        feeder,
+        roads=options.get("roads"),
+        closures=options.get("closures"),
+        crs=options.get("crs"),
+        anchor=options.get("anchor"),
+        xy_units=options.get("xy_units"),
+        progress=progress,
+    )
     return Territory(feeder, geography, counts, weight, isolation, depot_bus)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._feeder.engine import Engine
-from restoration._feeder.supply import SupplyMeter
+from restoration._feeder.load_meter import LoadMeter
 from restoration._progress import Progress
-from restoration._replay.outage import Outage, Storm
+from restoration._replay.switchboard import Switchboard, Timetable
 
 
 class Served(NamedTuple):
@@ -26,16 +26,16 @@ class Connection(NamedTuple):
     has_devices: bool
 
 
-def replay_connection(engine: Engine, progress: Progress, storm: Storm) -> Connection:
+def replay_connection(engine: Engine, progress: Progress, timetable: Timetable) -> Connection:
     """Solve with admittance loads after each repair."""
-    outage = Outage(engine, storm)
-    meter = SupplyMeter(engine)
+    switchboard = Switchboard(engine, timetable)
+    meter = LoadMeter(engine)
     kw = np.array(meter.kw)
     energized = meter.supplied
     served = [Served(float(kw[energized].sum()), int(energized.sum()))]
     restored_min = np.zeros(len(kw))
-    for minute, changed in zip((0.0, *storm.minutes), outage.states(), strict=True):
-        progress("Replaying the repairs", (len(served) - 1) / (len(storm.minutes) + 1))
+    for minute, changed in zip((0.0, *timetable.minutes), switchboard.states(), strict=True):
+        progress("Replaying the repairs", (len(served) - 1) / (len(timetable.minutes) + 1))
         if changed:
             energized = meter.energized(meter.solve())
             restored_min = np.where(energized, np.minimum(restored_min, minute), math.inf)
@@ -44,5 +44,5 @@ def replay_connection(engine: Engine, progress: Progress, storm: Storm) -> Conne
     return Connection(
         {name: minute if supplied else None for name, supplied, minute in minutes},
         served,
-        outage.has_devices,
+        switchboard.has_devices,
     )

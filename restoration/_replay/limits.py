@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from restoration._feeder.engine import Engine
 from restoration._feeder.parts import Branch
 from restoration._progress import Progress
-from restoration._replay.outage import Outage, Storm
 from restoration._replay.powerflow import PowerFlow
 from restoration._replay.records import Reading, Violations
+from restoration._replay.switchboard import Switchboard, Timetable
 
 _WORST_NAMED = 5
 # Below this a node is a neutral, or dark.
@@ -52,18 +52,18 @@ _LIMITS = {
 }
 
 
-def replay_limits(engine: Engine, progress: Progress, storm: Storm) -> list[Findings]:
+def replay_limits(engine: Engine, progress: Progress, timetable: Timetable) -> list[Findings]:
     """The findings of the intact feeder, then of the state after the storm and of each minute."""
-    outage = Outage(engine, storm)
+    switchboard = Switchboard(engine, timetable)
     flow = PowerFlow(engine)
     unknown: Findings = {"converged": False}
     if not flow.intact_converged:
-        return [unknown] * (len(storm.minutes) + 2)
-    gauges = _Gauges(engine, outage.branches)
+        return [unknown] * (len(timetable.minutes) + 2)
+    gauges = _Gauges(engine, switchboard.branches)
     findings = [gauges.intact]
     latest = gauges.read()
-    for changed in outage.states():
-        progress("Replaying the repairs", (len(findings) - 1) / (len(storm.minutes) + 1))
+    for changed in switchboard.states():
+        progress("Replaying the repairs", (len(findings) - 1) / (len(timetable.minutes) + 1))
         if changed or latest is unknown:
             latest = gauges.read() if flow.solve() else unknown
         findings.append(latest)

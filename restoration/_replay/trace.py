@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from typing import Literal
 
 from restoration._errors import InputError
-from restoration._feeder.child import Job, run_jobs
-from restoration._feeder.model import Feeder
+from restoration._feeder.child import EngineCall, run_in_children
+from restoration._feeder.data import FeederData
 from restoration._progress import Progress, silent
 from restoration._replay.connection import replay_connection
 from restoration._replay.limits import replay_limits
-from restoration._replay.outage import Storm
 from restoration._replay.records import NO_DEVICES, Step, Trace
+from restoration._replay.switchboard import Timetable
 
 
 def trace_repairs(
-    feeder: Feeder,
+    feeder: FeederData,
     repairs: Sequence[tuple[str, float]],
     *,
     isolation: Literal["span", "device"] = "span",
@@ -33,16 +33,18 @@ def trace_repairs(
         isolation: With `device`, the devices round a damaged section stay open until it is clear.
         check_limits: Also judge voltages and loading, in a second process.
     """
-    if feeder._script is None:
+    if feeder.script is None:
         raise InputError(f"{feeder.name} has no OpenDSS model to replay. Use load_feeder.")
     if isolation not in ("span", "device"):
         raise InputError(f"There is no isolation '{isolation}'. Choose span or device.")
     finish_min, repaired = _timetable(repairs)
-    storm = Storm(feeder._script, finish_min, tuple(sorted(repaired)), isolation == "device")
+    timetable = Timetable(feeder.script, finish_min, tuple(sorted(repaired)), isolation == "device")
     # The slower job goes first, since the first one reports progress.
     jobs = [replay_limits, replay_connection] if check_limits else [replay_connection]
     progress("Replaying the repairs", None)
-    *limits, connection = run_jobs([Job(job, (storm,)) for job in jobs], feeder.path, progress)
+    *limits, connection = run_in_children(
+        [EngineCall(job, (timetable,)) for job in jobs], feeder.path, progress
+    )
     findings = limits[0] if limits else [{}] * len(connection.served)
     intact, *steps = (
         Step(minute, tuple(names), served.kw, served.loads, **found)
@@ -54,7 +56,7 @@ def trace_repairs(
         )
     )
     warnings = _convergence_warnings(intact, steps)
-    if storm.by_device and not connection.has_devices:
+    if timetable.by_device and not connection.has_devices:
         warnings.append(NO_DEVICES)
     return Trace(connection.restored_min, intact, tuple(steps), tuple(warnings))
 

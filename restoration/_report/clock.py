@@ -4,8 +4,8 @@ import datetime as dt
 import math
 from typing import NamedTuple
 
-from restoration._inputs.dates import clock_time
 from restoration._phrases import duration
+from restoration._tables.dates import clock_time
 
 _DAY_MIN = 1440
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, _DAY_MIN)

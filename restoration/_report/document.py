@@ -1,17 +1,15 @@
-"""A plan as rows and as JSON: the one source of plan.json, the tables and the GeoJSON."""
+"""A plan as rows and as JSON: the one source of its files, its frames and its summary."""
 
-from __future__ import annotations
+import datetime as dt
+from typing import Any, NamedTuple
 
-from typing import TYPE_CHECKING, Any
-
-from restoration._inputs.dates import clock_time
-from restoration._inputs.header import same_column
+from restoration._files.header import same_column
 from restoration._options import PLAN_FORMAT
+from restoration._planning.plan_data import PlanData
 from restoration._planning.records import Repair
-from restoration._planning.verdict import finite_or_none
-
-if TYPE_CHECKING:
-    from restoration._planning.result import Plan
+from restoration._planning.verdict import ReplayData, finite_or_none
+from restoration._report.replay_document import findings
+from restoration._tables.dates import clock_time
 
 Rows = list[dict[str, Any]]
 
@@ -32,16 +30,51 @@ _LOAD_FIELDS = ("name", "bus", "customers", "priority", "kw", "weight", "restore
 BASELINE_FIELDS = ("rule", "objective", "customer_minutes", "saving")
 
 
-def plan_document(plan: Plan) -> dict[str, Any]:
-    """The contents of plan.json."""
-    territory = plan._case.territory
+class PlanDocument(NamedTuple):
+    """A plan as it is stored, whether it was just made or was read from a folder.
+
+    Attributes:
+        fields: The contents of plan.json.
+        columns: Those of each table in `fields`, which may have no row to show them.
+        ways: The points of the way to each repair, if they are known.
+        on_map: Whether those are lon and lat.
+        page: A stored report.html.
+    """
+
+    fields: dict[str, Any]
+    columns: dict[str, list[str]]
+    ways: list[list[list[float]]] | None
+    on_map: bool
+    replay: ReplayData
+    start: dt.datetime | None
+    page: str | None = None
+
+
+def plan_document(plan: PlanData) -> PlanDocument:
+    """A plan in the form in which it is stored."""
+    return PlanDocument(
+        _fields(plan),
+        {
+            "repairs": repair_columns(plan),
+            "loads": load_columns(plan),
+            "baselines": list(BASELINE_FIELDS),
+        },
+        [leg_coordinates(repair) for repair in plan.repairs],
+        plan.case.territory.geography.on_map,
+        plan.replay,
+        plan.start,
+    )
+
+
+def _fields(plan: PlanData) -> dict[str, Any]:
+    territory = plan.case.territory
     return {
         "format": PLAN_FORMAT,
         "feeder": territory.feeder.name,
-        "status": plan.status,
-        "objective": plan.objective,
-        "lower_bound": plan.lower_bound,
-        "gap": plan.gap,
+        "status": plan.solution.status,
+        "objective": plan.solution.objective,
+        "lower_bound": plan.solution.lower_bound,
+        "gap": plan.solution.gap,
         "weight": territory.weight,
         "isolation": territory.isolation,
         "start": plan.start and plan.start.isoformat(timespec="seconds"),
@@ -52,21 +85,21 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "warnings": list(plan.warnings),
         "repairs": repair_rows(plan),
         "loads": load_rows(plan),
-        "replay": plan.replay._findings(),
+        "replay": findings(plan.replay),
     }
 
 
-def repair_columns(plan: Plan) -> list[str]:
+def repair_columns(plan: PlanData) -> list[str]:
     """Our columns of the repairs, and then the user's own."""
-    carried = dict.fromkeys(heading for repair in plan._repairs for heading in repair.carried)
+    carried = dict.fromkeys(heading for repair in plan.repairs for heading in repair.carried)
     return _own_repair_columns(plan) + [_carried_name(heading) for heading in carried]
 
 
-def repair_rows(plan: Plan) -> Rows:
+def repair_rows(plan: PlanData) -> Rows:
     """A row for each repair."""
     own_columns = _own_repair_columns(plan)
     rows = []
-    for repair in plan._repairs:
+    for repair in plan.repairs:
         lon, lat = repair.xy or (None, None)
         cells = repair._asdict() | {
             "lon": lon,
@@ -79,17 +112,17 @@ def repair_rows(plan: Plan) -> Rows:
     return rows
 
 
-def load_columns(plan: Plan) -> list[str]:
+def load_columns(plan: PlanData) -> list[str]:
     """The columns of the loads."""
     return [*_LOAD_FIELDS, *(["restored_at"] if plan.start else [])]
 
 
-def load_rows(plan: Plan) -> Rows:
+def load_rows(plan: PlanData) -> Rows:
     """A row for each enabled load."""
-    territory, columns = plan._case.territory, load_columns(plan)
+    territory, columns = plan.case.territory, load_columns(plan)
     rows = []
-    for index, load in enumerate(territory.feeder._loads):
-        restored_min = finite_or_none(plan._restored_min.item(index))
+    for index, load in enumerate(territory.feeder.loads):
+        restored_min = finite_or_none(plan.restored_min.item(index))
         cells = (
             load.name,
             load.terminal.bus,
@@ -104,9 +137,9 @@ def load_rows(plan: Plan) -> Rows:
     return rows
 
 
-def baseline_rows(plan: Plan) -> Rows:
+def baseline_rows(plan: PlanData) -> Rows:
     """A row for each of a dispatcher's rules."""
-    return [{name: getattr(rule, name) for name in BASELINE_FIELDS} for rule in plan._baselines]
+    return [{name: getattr(rule, name) for name in BASELINE_FIELDS} for rule in plan.baselines]
 
 
 def leg_coordinates(repair: Repair) -> list[list[float]]:
@@ -115,7 +148,7 @@ def leg_coordinates(repair: Repair) -> list[list[float]]:
     return points * 2 if len(points) == 1 else points
 
 
-def routes_geojson(plan: Plan) -> dict[str, Any]:
+def routes_geojson(plan: PlanDocument) -> dict[str, Any]:
     """A line for the way to each repair, ending at it."""
     features = [
         {
@@ -123,16 +156,16 @@ def routes_geojson(plan: Plan) -> dict[str, Any]:
             "properties": row,
             "geometry": {
                 "type": "LineString",
-                "coordinates": [[round(x, 7), round(y, 7)] for x, y in leg_coordinates(repair)],
+                "coordinates": [[round(x, 7), round(y, 7)] for x, y in way],
             },
         }
-        for repair, row in zip(plan._repairs, repair_rows(plan), strict=True)
+        for way, row in zip(plan.ways or [], plan.fields["repairs"], strict=True)
     ]
     return {"type": "FeatureCollection", "format": PLAN_FORMAT, "features": features}
 
 
-def _own_repair_columns(plan: Plan) -> list[str]:
-    place = ["lon", "lat"] if plan._case.territory.geography.on_map else []
+def _own_repair_columns(plan: PlanData) -> list[str]:
+    place = ["lon", "lat"] if plan.case.territory.geography.on_map else []
     return [*_REPAIR_FIELDS, *place, *(["arrive_at", "finish_at"] if plan.start else [])]
 
 
@@ -141,7 +174,7 @@ def _carried_name(heading: str) -> str:
     return f"damage_{heading}" if same_column(heading, ours) else heading
 
 
-def _clock(plan: Plan, minutes: float | None) -> str | None:
+def _clock(plan: PlanData, minutes: float | None) -> str | None:
     if plan.start is None or minutes is None:
         return None
     return clock_time(plan.start, minutes).isoformat(timespec="seconds")

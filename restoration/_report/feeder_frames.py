@@ -2,49 +2,71 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import geopandas as gpd
-from shapely import LineString, Point
-
-from restoration._geography.locate import locate
+from restoration._feeder.data import FeederData
+from restoration._travel.locate import locate
 
 if TYPE_CHECKING:
-    from restoration._feeder.model import Feeder
+    import geopandas as gpd
+    import pandas as pd
 
 
-def buses_frame(feeder: Feeder) -> gpd.GeoDataFrame:
+def buses_frame(feeder: FeederData) -> gpd.GeoDataFrame:
     """A row for each bus."""
-    rows = [(bus, feeder._tree.parent.get(bus), bus in feeder._xy) for bus in feeder._buses]
-    return _frame(feeder, rows, ["name", "parent", "located"], [[bus] for bus in feeder._buses])
+    rows = [(bus, feeder.tree.parent.get(bus), bus in feeder.xy) for bus in feeder.buses]
+    return _frame(feeder, rows, ["name", "parent", "located"], [[bus] for bus in feeder.buses])
 
 
-def branches_frame(feeder: Feeder) -> gpd.GeoDataFrame:
+def branches_frame(feeder: FeederData) -> gpd.GeoDataFrame:
     """A row for each branch, with its ends in order from the source."""
-    rank = {bus: number for number, bus in enumerate(feeder._tree.parent)}
+    rank = {bus: number for number, bus in enumerate(feeder.tree.parent)}
     ends = [
-        sorted(branch.buses, key=lambda bus: rank.get(bus, len(rank)))
-        for branch in feeder._branches
+        sorted(branch.buses, key=lambda bus: rank.get(bus, len(rank))) for branch in feeder.branches
     ]
     rows = [
         (branch.name, buses[0], buses[-1], branch.closed, branch.length_km, branch.device)
-        for branch, buses in zip(feeder._branches, ends, strict=True)
+        for branch, buses in zip(feeder.branches, ends, strict=True)
     ]
     columns = ["name", "from_bus", "to_bus", "closed", "length_km", "device"]
     return _frame(feeder, rows, columns, [[buses[0], buses[-1]] for buses in ends])
 
 
-def loads_frame(feeder: Feeder) -> gpd.GeoDataFrame:
+def loads_frame(feeder: FeederData) -> gpd.GeoDataFrame:
     """A row for each enabled load."""
-    rows = [(ld.name, ld.terminal.bus, ld.kw, ld.customers, ld.supplied) for ld in feeder._loads]
+    rows = [(ld.name, ld.terminal.bus, ld.kw, ld.customers, ld.supplied) for ld in feeder.loads]
     columns = ["name", "bus", "kw", "customers", "supplied"]
-    return _frame(feeder, rows, columns, [[load.terminal.bus] for load in feeder._loads])
+    return _frame(feeder, rows, columns, [[load.terminal.bus] for load in feeder.loads])
+
+
+def subtrees_frame(feeder: FeederData) -> pd.DataFrame:
+    """A row for each bus that is joined to a source, with the totals at and below it."""
+    import pandas as pd
+
+    customers: Counter[str] = Counter()
+    kw = dict.fromkeys(feeder.buses, 0.0)
+    for load in feeder.loads:
+        customers[load.terminal.bus] += load.customers
+        kw[load.terminal.bus] += load.kw
+    tree = feeder.tree
+    totals = {
+        "buses": tree.totals(Counter(feeder.buses)),
+        "located_buses": tree.totals(Counter(iter(feeder.xy))),
+        "loads": tree.totals(Counter(load.terminal.bus for load in feeder.loads)),
+        "customers": tree.totals(customers),
+        "kw": tree.totals(kw),
+    }
+    return pd.DataFrame(totals).rename_axis("root").reset_index()
 
 
 def _frame(
-    feeder: Feeder, rows: Sequence[Sequence[Any]], columns: list[str], places: list[list[str]]
+    feeder: FeederData, rows: Sequence[Sequence[Any]], columns: list[str], places: list[list[str]]
 ) -> gpd.GeoDataFrame:
+    import geopandas as gpd
+    from shapely import LineString, Point
+
     geography = locate(feeder)
 
     def shape(buses: list[str]) -> Point | LineString | None:

@@ -1,23 +1,18 @@
 """What a map shows, for the page and the plots alike."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from restoration._planning.outage import buses_of
+from restoration._feeder.data import FeederData
+from restoration._feeder.parts import Branch
+from restoration._planning.plan_data import PlanData
 from restoration._report.layout import forest_layout
-
-if TYPE_CHECKING:
-    from restoration._feeder.model import Feeder
-    from restoration._feeder.parts import Branch
-    from restoration._geography.model import Geography
-    from restoration._planning.result import Plan
-    from restoration._solver.problem import Floats
+from restoration._solver.problem import Floats
+from restoration._travel.model import Geography
 
 Point = tuple[float, float]
 
@@ -29,7 +24,7 @@ _DIAGRAM_HEIGHT = 0.7
 class Scene:
     """A feeder in lon/lat, in its own coordinates, or else as a diagram of its tree."""
 
-    feeder: Feeder
+    feeder: FeederData
     geography: Geography
     bus_xy: Mapping[str, Point]
 
@@ -46,7 +41,7 @@ class Scene:
 
     @property
     def source_xy(self) -> list[Point]:
-        return [self.bus_xy[source.bus] for source in self.feeder._sources]
+        return [self.bus_xy[source.bus] for source in self.feeder.sources]
 
     def line(self, branch: Branch) -> list[Point]:
         """The points of a branch. In a diagram it turns a corner, so that no two cross."""
@@ -58,7 +53,7 @@ class Scene:
 
     def middle(self, element: str) -> Point:
         """Where to mark a branch, or `bus.x`."""
-        points = sorted(self.bus_xy[bus] for bus in buses_of(self.feeder, element))
+        points = sorted(self.bus_xy[bus] for bus in self.feeder.buses_of(element))
         x, y = np.mean(points, axis=0).tolist()
         return x, points[-1][1] if self.is_diagram else y
 
@@ -72,33 +67,33 @@ class Scene:
         return np.array([points.min(axis=0) - size / 20, points.max(axis=0) + size / 20])
 
 
-class Tour(NamedTuple):
+class Legs(NamedTuple):
     """For each repair of a plan, in its order, where it is and the way there."""
 
     sites: list[Point]
     ways: list[Floats]
 
 
-def scene_of(feeder: Feeder, geography: Geography) -> Scene:
+def scene_of(feeder: FeederData, geography: Geography) -> Scene:
     """Lay a feeder out."""
     if geography.bus_xy:
         return Scene(feeder, geography, geography.bus_xy)
-    cut_off = {bus: None for bus in feeder._buses if bus not in feeder._tree.parent}
-    places = forest_layout(feeder._tree.parent | cut_off)
+    cut_off = {bus: None for bus in feeder.buses if bus not in feeder.tree.parent}
+    places = forest_layout(feeder.tree.parent | cut_off)
     depths, rows = np.maximum(np.max(list(places.values()), axis=0), 1).tolist()
     row_height = min(_DIAGRAM_HEIGHT * depths / rows, max(1.0, depths / 10))
     xy = {bus: (float(depth), -row * row_height) for bus, (depth, row) in places.items()}
     return Scene(feeder, geography, xy)
 
 
-def plan_scene(plan: Plan) -> tuple[Scene, Tour]:
+def plan_scene(plan: PlanData) -> tuple[Scene, Legs]:
     """A plan's feeder and routes. In a diagram, a way is a straight line."""
-    case = plan._case
+    case = plan.case
     scene = scene_of(case.territory.feeder, case.territory.geography)
     start = {row.name: crew.start for row, crew in zip(case.crews, case.problem.crews, strict=True)}
     last: dict[str, Point] = {}
-    tour = Tour([], [])
-    for repair in plan._repairs:
+    legs = Legs([], [])
+    for repair in plan.repairs:
         site = repair.xy or scene.middle(repair.element)
         way = repair.points
         if not len(way):
@@ -106,19 +101,19 @@ def plan_scene(plan: Plan) -> tuple[Scene, Tour]:
             origin = last.get(repair.crew) or (site if repair.started else scene.middle(depot))
             way = np.array([origin, site])
         last[repair.crew] = site
-        tour.sites.append(site)
-        tour.ways.append(way)
-    return scene, tour
+        legs.sites.append(site)
+        legs.ways.append(way)
+    return scene, legs
 
 
-def restored_min(plan: Plan) -> tuple[dict[str, float], dict[str, float]]:
+def restored_min(plan: PlanData) -> tuple[dict[str, float], dict[str, float]]:
     """When each bus, and each branch, has power again. What never has any is left out."""
-    territory = plan._case.territory
-    finishes = [(repair.element, repair.finish_min) for repair in plan._repairs]
-    bus_min, repaired_min = territory.wiring.bus_restored_min(finishes), dict(finishes)
+    territory = plan.case.territory
+    finishes = [(repair.element, repair.finish_min) for repair in plan.repairs]
+    bus_min, repaired_min = territory.topology.bus_restored_min(finishes), dict(finishes)
     branch_min = {
         branch.name: max(repaired_min.get(branch.name, 0.0), *(bus_min[b] for b in branch.buses))
-        for branch in territory.feeder._branches
+        for branch in territory.feeder.branches
         if branch.closed and all(bus in bus_min for bus in branch.buses)
     }
     return bus_min, branch_min

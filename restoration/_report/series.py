@@ -1,19 +1,15 @@
 """A plan over time: the customers without power, and what each crew does."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from restoration._planning.plan_data import PlanData
+from restoration._planning.records import Repair
 from restoration._report.clock import Clock
-
-if TYPE_CHECKING:
-    from restoration._inputs.crews import CrewRow
-    from restoration._planning.records import Repair
-    from restoration._planning.result import Plan
-    from restoration._solver.problem import Floats
+from restoration._solver.problem import Floats
+from restoration._tables.crews import CrewRow
 
 # More rests than this, as shifts of minutes give, are too fine to draw.
 _MOST_RESTS = 400
@@ -29,7 +25,7 @@ class Curve(NamedTuple):
         return int(self.customers[np.searchsorted(self.minutes, minute, side="right") - 1])
 
 
-class Shift(NamedTuple):
+class WorkList(NamedTuple):
     """One crew's work.
 
     Attributes:
@@ -53,27 +49,27 @@ class Shift(NamedTuple):
         return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def outage_curve(plan: Plan, restored_min: Floats) -> Curve:
+def outage_curve(plan: PlanData, restored_min: Floats) -> Curve:
     """The curve for the times at which the loads are back, under a plan or a rule."""
     is_out = restored_min > 0
     minutes, step = np.unique(restored_min[is_out], return_inverse=True)
-    back = np.bincount(step, plan._case.territory.customers.count[is_out], len(minutes))
+    back = np.bincount(step, plan.case.territory.customers.count[is_out], len(minutes))
     return Curve(np.append(0.0, minutes), back.sum() - np.append(0.0, np.cumsum(back)))
 
 
-def plan_clock(plan: Plan) -> Clock:
+def plan_clock(plan: PlanData) -> Clock:
     """From the start to the last repair, and at least a minute."""
     return Clock(plan.start, max(plan.metrics["last_repair_min"], 1.0))
 
 
-def shifts(plan: Plan) -> list[Shift]:
+def work_lists(plan: PlanData) -> list[WorkList]:
     """The work of each crew, idle ones included."""
     stops: dict[str, dict[int, Repair]] = {name: {} for name in plan.crews}
-    for number, repair in enumerate(plan._repairs, start=1):
+    for number, repair in enumerate(plan.repairs, start=1):
         stops[repair.crew][number] = repair
     return [
-        Shift(crew, stops[crew.name], _rests(crew, list(stops[crew.name].values())))
-        for crew in plan._case.crews
+        WorkList(crew, stops[crew.name], _rests(crew, list(stops[crew.name].values())))
+        for crew in plan.case.crews
     ]
 
 

@@ -79,6 +79,7 @@ class Problem:
         crews: Each a `Crew`, or only the place where it starts.
         skill: For each fault, the skill that it needs, or None.
         pinned: For each fault, the crew that must repair it; None or -1 for any.
+        labels: A name for each fault, by default its number.
         name: A label for reports.
     """
 
@@ -89,6 +90,7 @@ class Problem:
     crews: tuple[Crew, ...]
     skill: tuple[str | None, ...]
     pinned: Ints
+    labels: tuple[str, ...]
     name: str
 
     def __init__(
@@ -101,6 +103,7 @@ class Problem:
         *,
         skill: Sequence[str | None] | None = None,
         pinned: Sequence[int | None] | Ints | None = None,
+        labels: Sequence[str] | None = None,
         name: str = "",
     ) -> None:
         count = len(parent)
@@ -121,6 +124,7 @@ class Problem:
             "pinned": _indices(
                 "pinned", [None] * count if pinned is None else pinned, count, len(crews)
             ),
+            "labels": _labels(labels, count),
             "name": name,
         }
         for field, value in fields.items():
@@ -191,6 +195,18 @@ def _indices(field: str, values: Sequence[int | None] | Ints, count: int, limit:
     array = np.array(numbers, dtype=np.int64)
     array.flags.writeable = False
     return array
+
+
+def _labels(labels: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    # `dataclasses.replace` hands back the default labels, even with another number of faults.
+    if labels is None or isinstance(labels, _Numbers):
+        return _Numbers(map(str, range(count)))
+    _check_length("labels", len(labels), count)
+    return tuple(map(str, labels))
+
+
+class _Numbers(tuple[str, ...]):
+    """The labels of faults that were given none."""
 
 
 def _numbers(field: str, values: ArrayLike) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 
 from restoration._errors import InputError
 from restoration._feeder.parts import Branch
-from restoration._geography.model import Geography
-from restoration._inputs.documents import read_json
+from restoration._files.documents import read_json
+from restoration._travel.model import Geography
 
 
 def lines_within(area: Any, lines: list[Branch], geography: Geography) -> list[Branch]:

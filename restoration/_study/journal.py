@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from restoration._errors import InputError
-from restoration._inputs.crews import CrewRow
-from restoration._inputs.documents import check_format
+from restoration._files.documents import check_format
+from restoration._files.folder import write_together
 from restoration._planning.case import Case
-from restoration._report.folder import write_together
 from restoration._study.trial import Experiment, Trial
+from restoration._tables.crews import CrewRow
 
 STUDY_FORMAT = 1
 JOURNAL_FILE = "journal.jsonl"
@@ -86,10 +86,10 @@ def _settings(experiment: Experiment, first_case: Case) -> dict[str, Any]:
     lines = (*geography.road_lines(), *geography.closed_lines())
     return {
         "feeder": _digest(
-            [(each.name, each.terminals, each.closed, each.device) for each in feeder._branches],
-            [(load.name, load.terminal, load.supplied) for load in feeder._loads],
+            [(each.name, each.terminals, each.closed, each.device) for each in feeder.branches],
+            [(load.name, load.terminal, load.supplied) for load in feeder.loads],
             np.round(territory.load_kw, 3).tolist(),
-            feeder._sources,
+            feeder.sources,
         ),
         "travel": _digest(
             np.round(first_case.travel.minutes, 3).tolist(),

@@ -1,5 +1,6 @@
 """What a study's trials add up to."""
 
+import datetime as dt
 import math
 from collections.abc import Sequence
 from itertools import pairwise
@@ -10,14 +11,15 @@ from scipy.special import stdtrit
 
 from restoration._solver.problem import Floats
 from restoration._study.trial import Trial
+from restoration._tables.dates import clock_time
 
 MEASURES = ("customer_minutes", "time_to_99_5_min", "time_to_100_min")
 _INTERVAL = ["mean", "mean_low", "mean_high"]
 
 
-def scenario_table(trials: Sequence[Trial]) -> pd.DataFrame:
+def scenario_table(trials: Sequence[Trial], start: dt.datetime | None) -> pd.DataFrame:
     """A row for each scenario and crew count."""
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "scenario": trial.scenario,
             "crews": trial.crews,
@@ -30,6 +32,16 @@ def scenario_table(trials: Sequence[Trial]) -> pd.DataFrame:
         }
         for trial in trials
     ).astype({"verified": "boolean"})
+    if start is not None:
+        table["restored_at"] = [clock_time(start, at) for at in table["time_to_100_min"]]
+    return table
+
+
+def storms_table(trials: Sequence[Trial]) -> pd.DataFrame:
+    """A row for each fault of each scenario."""
+    damage = {trial.scenario: trial.damage for trial in trials}
+    rows = [(scenario, *fault[:2]) for scenario, faults in damage.items() for fault in faults]
+    return pd.DataFrame(rows, columns=["scenario", "element", "repair_min"])
 
 
 def spread_table(scenarios: pd.DataFrame) -> pd.DataFrame:

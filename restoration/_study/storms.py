@@ -11,13 +11,14 @@ import numpy as np
 
 from restoration._errors import InputError
 from restoration._feeder.parts import Branch
-from restoration._inputs.damage import YEAR_MIN, Damage, Job
 from restoration._options import STORM_FAULTS, check_count, check_positive
+from restoration._options.keywords import StormOptions
 from restoration._phrases import counted
 from restoration._planning.precedence import AmbiguousFeedError
 from restoration._planning.territory import Territory
 from restoration._solver.problem import MAX_FAULTS, Floats
 from restoration._study.area import lines_within
+from restoration._tables.damage import YEAR_MIN, Damage, Job
 
 _MAX_DRAWS = 200
 _MAX_SIGMA = 3
@@ -46,8 +47,8 @@ class Storms:
         """One storm. Damage that leaves a zone with two ways to be fed is drawn again."""
         for jobs in self._draws(scenario):
             try:
-                if territory.feeder._tree.loops:
-                    territory.wiring.precedence([job.element for job in jobs])
+                if territory.feeder.tree.loops:
+                    territory.topology.precedence([job.element for job in jobs])
             except AmbiguousFeedError as error:
                 last_error = error
             else:
@@ -71,16 +72,11 @@ class Storms:
             )
 
 
-def storms_on(
-    territory: Territory,
-    faults: int | None,
-    rate_per_km: float | None,
-    area: Any,
-    repair_median_min: float,
-    repair_sigma: float,
-    seed: int,
-) -> Storms:
+def storms_on(territory: Territory, options: StormOptions) -> Storms:
     """Check the generator's options against a feeder."""
+    faults, rate_per_km, area = options["faults"], options["rate_per_km"], options["area"]
+    repair_median_min, repair_sigma = options["repair_median_min"], options["repair_sigma"]
+    seed = options["seed"]
     if check_positive("The median repair time", repair_median_min, "minutes") > YEAR_MIN:
         raise InputError(f"The median repair time is {repair_median_min}. Use under a year.")
     if not 0 <= repair_sigma <= _MAX_SIGMA:
@@ -103,7 +99,7 @@ def storms_on(
         f"Repair times are lognormal, with a median of {repair_median_min:g} min and a sigma of "
         f"{repair_sigma:g}. They are an assumption, not field data.",
     ]
-    if territory.feeder._tree.loops:
+    if territory.feeder.tree.loops:
         assumptions.append("A storm that leaves a zone with two ways to be fed is drawn again.")
     names = tuple(line.name for line in lines)
     return Storms(
@@ -123,10 +119,9 @@ def _exposed_lines(territory: Territory, area: Any) -> tuple[list[Branch], bool]
     feeder = territory.feeder
     lines = [
         branch
-        for branch in feeder._branches
+        for branch in feeder.branches
         if branch.name.startswith("line.") and branch.closed
-        if branch.buses[0] in feeder._tree.parent
-        and (branch.length_km or branch.device != "switch")
+        if branch.buses[0] in feeder.tree.parent and (branch.length_km or branch.device != "switch")
     ]
     measured = [line for line in lines if line.length_km > 0]
     has_lengths = 2 * len(measured) > len(lines)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._errors import InputError
-from restoration._inputs.crews import CrewRow
 from restoration._planning.case import Case, build_case
 from restoration._planning.metrics import reliability
 from restoration._planning.planner import verify
@@ -19,6 +18,7 @@ from restoration._solver.problem import Floats
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import timeline
 from restoration._study.storms import Storms
+from restoration._tables.crews import CrewRow
 
 _WORKER_MEMORY_MB = 1500.0
 

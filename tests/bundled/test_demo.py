@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from restoration._feeder.load import load_feeder
-from restoration._geography.locate import locate
-from restoration._geography.site import Site
 from restoration._paths import bundled
-from restoration._roads.catalogue import find
+from restoration._travel.locate import locate
+from restoration._travel.roads.catalogue import find
+from restoration._travel.site import Site
 
 DEMO = bundled("feeders") / "demo"
 
@@ -33,11 +33,11 @@ def test_the_demo_feeder_is_healthy(tmp_path, monkeypatch):
 
 def test_the_demo_feeder_is_radial_and_protected():
     feeder = load_feeder("demo")
-    devices = Counter(branch.device for branch in feeder._branches)
+    devices = Counter(branch.device for branch in feeder.branches)
     assert (devices["fuse"], devices["switch"], devices["recloser"]) == (36, 3, 1)
-    assert [branch.name for branch in feeder._branches if not branch.closed] == ["line.tie"]
-    assert feeder._tree.loops == feeder.warnings == ()
-    assert sum(load.customers for load in feeder._loads) == 1260
+    assert [branch.name for branch in feeder.branches if not branch.closed] == ["line.tie"]
+    assert feeder.tree.loops == feeder.warnings == ()
+    assert sum(load.customers for load in feeder.loads) == 1260
 
 
 @pytest.mark.parametrize("name", ["demo", "ieee13"])
@@ -46,7 +46,7 @@ def test_the_sample_damage_lies_beside_the_roads_of_the_same_name(name, by_path)
     feeder = load_feeder(name)
     geography = locate(feeder, roads=find(name).path if by_path else name)
     sites = [
-        Site(each, (each[4:],) if each.startswith("bus.") else feeder._branch_named[each].buses)
+        Site(each, (each[4:],) if each.startswith("bus.") else feeder.branch_named[each].buses)
         for each in pd.read_csv(bundled("feeders") / name / "damage.csv").element.str.lower()
     ]
     trips = geography.travel(sites)

@@ -6,7 +6,6 @@ import tempfile
 
 from restoration._feeder.engine import Engine
 from restoration._feeder.script import Script
-from restoration._feeder.survey import survey
 from restoration._progress import silent
 
 CIRCUIT = "New Circuit.small basekv=12.47 bus1=s\n"
@@ -48,19 +47,19 @@ def on_engine(job, *arguments):
 
 
 def read(folder, master, others=None, coords=None):
-    return on_engine(survey, write(folder, master, others), coords and folder / coords)
+    return on_engine(compile_feeder, write(folder, master, others), coords and folder / coords)
 
 
 def network(feeder):
-    return feeder._branches, feeder._loads, feeder._sources
+    return feeder.branches, feeder.loads, feeder.sources
 
 
 def kw(feeder):
-    return {load.name: load.kw for load in feeder._loads}
+    return {load.name: load.kw for load in feeder.loads}
 
 
 def ties(feeder):
-    return [branch.name for branch in feeder._branches if not branch.closed]
+    return [branch.name for branch in feeder.branches if not branch.closed]
 
 
 def warned(feeder, *words):

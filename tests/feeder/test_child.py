@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from restoration._errors import InputError
-from restoration._feeder.child import TIME_LIMIT_VARIABLE, Job, run_jobs
+from restoration._feeder.child import TIME_LIMIT_VARIABLE, EngineCall, run_in_children
 from restoration._feeder.load import load_feeder
 from restoration._progress import silent
 from restoration._replay.trace import trace_repairs
@@ -63,14 +63,14 @@ def test_a_model_that_cannot_be_solved(tmp_path):
 
 def test_a_crash_names_the_model_and_the_line(tmp_path, scratch_root):
     with pytest.raises(InputError, match=r"m\.dss: OpenDSS crashed on lines\.dss, line 7"):
-        run_jobs([Job(misbehaving.crash, ())], tmp_path / "m.dss", silent)
+        run_in_children([EngineCall(misbehaving.crash, ())], tmp_path / "m.dss", silent)
     assert list(scratch_root.iterdir()) == []
 
 
 def test_a_hang_is_stopped(tmp_path, monkeypatch):
     monkeypatch.setenv(TIME_LIMIT_VARIABLE, "0.3")
     with pytest.raises(InputError, match=r"after 0\.3 s without progress on lines\.dss, line 7"):
-        run_jobs([Job(misbehaving.hang, ())], tmp_path / "m.dss", silent)
+        run_in_children([EngineCall(misbehaving.hang, ())], tmp_path / "m.dss", silent)
 
 
 def test_ctrl_c_kills_the_child(tmp_path, scratch_root):
@@ -79,7 +79,9 @@ def test_ctrl_c_kills_the_child(tmp_path, scratch_root):
 
     pulse = tmp_path / "pulse"
     with pytest.raises(KeyboardInterrupt):
-        run_jobs([Job(misbehaving.run_for_ever, (pulse,))], tmp_path / "m.dss", interrupt)
+        run_in_children(
+            [EngineCall(misbehaving.run_for_ever, (pulse,))], tmp_path / "m.dss", interrupt
+        )
     pulse.unlink()
     time.sleep(0.2)
     assert not pulse.exists()

@@ -20,7 +20,7 @@ ROWS = "A, 15.5, 48.25\nb, 15.75, 48.5\n"
 )
 def test_forms_of_a_coordinates_file(tmp_path, text):
     feeder = read(tmp_path, MODEL, {"xy.csv": text}, coords="xy.csv")
-    assert (feeder._xy, feeder.warnings) == (XY, ())
+    assert (feeder.xy, feeder.warnings) == (XY, ())
 
 
 def test_a_workbook(tmp_path):
@@ -28,7 +28,7 @@ def test_a_workbook(tmp_path):
     for row in [("Bus", "lon", "lat"), ("a", *XY["a"]), ("b", *XY["b"])]:
         book.active.append(row)
     book.save(tmp_path / "xy.xlsx")
-    assert read(tmp_path, MODEL, coords="xy.xlsx")._xy == XY
+    assert read(tmp_path, MODEL, coords="xy.xlsx").xy == XY
 
 
 @pytest.mark.parametrize(
@@ -40,16 +40,16 @@ def test_a_workbook(tmp_path):
     ],
 )
 def test_the_models_own_coordinates(tmp_path, script, text):
-    assert read(tmp_path, MODEL + script, {"xy.csv": text})._xy == XY
+    assert read(tmp_path, MODEL + script, {"xy.csv": text}).xy == XY
 
 
 def test_the_origin_is_a_placeholder_on_a_map_but_a_place_in_a_sketch(tmp_path):
     script = MODEL + "BusCoords xy.csv"
     on_map = read(tmp_path, script, {"xy.csv": ROWS + "s,0,0\nc,nan,1"})
-    assert on_map._xy == XY
+    assert on_map.xy == XY
     assert warned(on_map, "(0, 0)", ": s.")
-    assert read(tmp_path, script, {"xy.csv": "s,0,0\na,100,0\nb,200,50"})._xy["s"] == (0, 0)
-    assert read(tmp_path, script, {"xy.csv": "s,0,0\na,0,0"})._xy == {}
+    assert read(tmp_path, script, {"xy.csv": "s,0,0\na,100,0\nb,200,50"}).xy["s"] == (0, 0)
+    assert read(tmp_path, script, {"xy.csv": "s,0,0\na,0,0"}).xy == {}
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def test_the_origin_is_a_placeholder_on_a_map_but_a_place_in_a_sketch(tmp_path):
 )
 def test_a_given_file_adds_to_the_models_only_in_the_same_frame(tmp_path, given, expected):
     others = {"own.csv": ROWS, "given.csv": given}
-    assert read(tmp_path, MODEL + "BusCoords own.csv", others, coords="given.csv")._xy == expected
+    assert read(tmp_path, MODEL + "BusCoords own.csv", others, coords="given.csv").xy == expected
 
 
 def test_a_bad_row_is_named(tmp_path):
@@ -77,6 +77,6 @@ def test_a_file_of_another_feeder_is_refused(tmp_path):
 
 def test_a_file_beside_the_model_is_suggested_but_not_used(tmp_path):
     feeder = read(tmp_path, MODEL, {"BusCoords.dat": ROWS, "other_xy.csv": "650, 1, 2"})
-    assert feeder._xy == {}
+    assert feeder.xy == {}
     assert warned(feeder, "--coords", "BusCoords.dat")
     assert not warned(feeder, "other_xy.csv")

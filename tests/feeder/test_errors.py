@@ -61,7 +61,7 @@ def test_a_name_that_fits_two_files_is_refused(tmp_path):
     (tmp_path / "LINES.dss").touch()
     others = {"Lines.dss": LINES}
     if (tmp_path / "lines.dss").exists():  # This file system ignores case, so there is one file.
-        assert len(read(tmp_path, CIRCUIT + "redirect lines.dss", others)._branches) == 3
+        assert len(read(tmp_path, CIRCUIT + "redirect lines.dss", others).branches) == 3
         return
     with pytest.raises(InputError, match=r"could mean LINES\.dss and Lines\.dss"):
         read(tmp_path, CIRCUIT + "redirect lines.dss", others)
@@ -94,7 +94,7 @@ def test_harmless_errors_are_named_and_change_nothing(tmp_path, line, named):
     feeder = read(tmp_path, MODEL + line)
     assert warned(feeder, named), feeder.warnings
     assert (kw(feeder), ties(feeder)) == ({"load.b": 100, "load.c": 200}, [])
-    assert all(load.supplied for load in feeder._loads)
+    assert all(load.supplied for load in feeder.loads)
 
 
 def test_many_warnings_of_a_kind_make_one_sentence(tmp_path):

@@ -28,14 +28,14 @@ def clean(tmp_path_factory):
 
 
 def test_the_clean_model(clean):
-    assert (clean.name, clean.warnings, clean._buses) == ("small", (), ("s", "a", "b", "c"))
-    assert [(b.name, b.buses, b.length_km) for b in clean._branches] == [
+    assert (clean.name, clean.warnings, clean.buses) == ("small", (), ("s", "a", "b", "c"))
+    assert [(b.name, b.buses, b.length_km) for b in clean.branches] == [
         ("line.sa", ("s", "a"), 1),
         ("line.ab", ("a", "b"), 2),
         ("line.ac", ("a", "c"), 3),
     ]
-    assert clean._loads[1] == Load("load.c", Terminal("c", (1, 2, 3, 0)), 200, 7, True)
-    assert clean._sources == (Terminal("s", (1, 2, 3)),)
+    assert clean.loads[1] == Load("load.c", Terminal("c", (1, 2, 3, 0)), 200, 7, True)
+    assert clean.sources == (Terminal("s", (1, 2, 3)),)
 
 
 AC = "New Line.ac bus1=a bus2=c length=3 units=km"
@@ -110,8 +110,8 @@ def test_a_path_of_the_authors_machine_is_found_beside_the_model(tmp_path, clean
 def test_encodings(tmp_path, encoding, newline):
     text = MODEL + "New Line.Ação bus1=c bus2=SÃO_JOÃO ! 5 €\nNew Load.É bus1=são_joão kw=5\n"
     feeder = read(tmp_path, text.replace("\n", newline).encode(encoding))
-    assert (feeder._branches[-1].name, feeder._buses[-1]) == ("line.ação", "são_joão")
-    assert (feeder._loads[-1].name, feeder._loads[-1].supplied) == ("load.é", True)
+    assert (feeder.branches[-1].name, feeder.buses[-1]) == ("line.ação", "são_joão")
+    assert (feeder.loads[-1].name, feeder.loads[-1].supplied) == ("load.é", True)
 
 
 def test_a_run_script(tmp_path, clean):
@@ -184,4 +184,4 @@ def test_allocated_loads(tmp_path):
 )
 def test_lengths(tmp_path, line, length_km):
     script = f"New Linecode.kft r1=0.1 x1=0.1 units=kft\nNew Line.x bus1=c bus2=d {line}"
-    assert read(tmp_path, MODEL + script)._branches[-1].length_km == pytest.approx(length_km)
+    assert read(tmp_path, MODEL + script).branches[-1].length_km == pytest.approx(length_km)

@@ -2,7 +2,6 @@
 
 import pytest
 
-from restoration._feeder.survey import survey
 from tests.feeder.small import on_engine, ties, warned
 
 # Buses, loads, loads without supply, ties, loops, located buses, and a warning.
@@ -24,13 +23,13 @@ PUBLISHED = {
 @pytest.mark.parametrize(("master", "expected"), PUBLISHED.items(), ids=PUBLISHED)
 def test_published_feeder(data, master, expected):
     *counts, warning = expected
-    feeder = on_engine(survey, data / "feeders" / master, None)
+    feeder = on_engine(compile_feeder, data / "feeders" / master, None)
     assert counts == [
-        len(feeder._buses),
-        len(feeder._loads),
-        sum(not load.supplied for load in feeder._loads),
+        len(feeder.buses),
+        len(feeder.loads),
+        sum(not load.supplied for load in feeder.loads),
         len(ties(feeder)),
-        len(feeder._tree.loops),
-        len(feeder._xy),
+        len(feeder.tree.loops),
+        len(feeder.xy),
     ]
     assert warned(feeder, warning) if warning else feeder.warnings == ()

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from restoration._feeder.survey import survey
 from restoration._feeder.syntax import Word, join_words
 from tests.feeder.small import MODEL, kw, on_engine, warned, write
 
@@ -45,7 +44,7 @@ Solve
 
 def test_nothing_is_written_anywhere(tmp_path):
     def survey_and_look(engine, progress, master):
-        return survey(engine, progress, master, None), list(Path.cwd().iterdir())
+        return compile_feeder(engine, progress, master, None), list(Path.cwd().iterdir())
 
     out = tmp_path / "out"
     out.mkdir()
@@ -53,8 +52,8 @@ def test_nothing_is_written_anywhere(tmp_path):
     feeder, in_scratch = on_engine(survey_and_look, master)
     assert in_scratch == []
     assert sorted(tmp_path.rglob("*")) == [master, out]
-    assert str(out).lower() not in feeder._script.commands.lower()
-    assert "action" not in feeder._script.commands
+    assert str(out).lower() not in feeder.script.commands.lower()
+    assert "action" not in feeder.script.commands
     assert kw(feeder) == {"load.b": 100, "load.c": 200}
     assert warned(feeder, "skipped", "save; export; show; dump; doscmd")
     assert warned(feeder, "not run", "generator.g; storage.s")

@@ -30,7 +30,7 @@ SWITCH = "New SwtControl.s SwitchedObj=Line.tie SwitchedTerm=1 "
 )
 def test_ways_to_leave_a_tie_open(tmp_path, opening):
     feeder = read(tmp_path, MODEL + TIE + opening)
-    assert (ties(feeder), feeder._tree.loops) == (["line.tie"], ())
+    assert (ties(feeder), feeder.tree.loops) == (["line.tie"], ())
 
 
 @pytest.mark.parametrize(
@@ -45,12 +45,12 @@ def test_ways_to_leave_a_tie_open(tmp_path, opening):
 )
 def test_a_tie_that_ends_up_closed_makes_a_loop(tmp_path, closing):
     feeder = read(tmp_path, MODEL + TIE + closing)
-    assert (ties(feeder), len(feeder._tree.loops)) == ([], 1)
+    assert (ties(feeder), len(feeder.tree.loops)) == ([], 1)
 
 
 def test_an_open_conductor_has_no_node(tmp_path):
     feeder = read(tmp_path, MODEL + "New Fuse.f Line.ab 2 state=[closed open closed]")
-    assert feeder._branches[1].terminals == (Terminal("a", (1, 2, 3)), Terminal("b", (1, 0, 3)))
+    assert feeder.branches[1].terminals == (Terminal("a", (1, 2, 3)), Terminal("b", (1, 0, 3)))
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_an_open_conductor_has_no_node(tmp_path):
 )
 def test_devices_are_found_and_load_never_trips_them(tmp_path, script, device):
     feeder = read(tmp_path, f"{MODEL}{script}\nSolve")
-    assert [branch.device for branch in feeder._branches] == [None, device, None]
+    assert [branch.device for branch in feeder.branches] == [None, device, None]
     assert (ties(feeder), feeder.warnings) == ([], ())
 
 
@@ -79,7 +79,7 @@ def test_series_elements_are_branches_and_shunts_are_not(tmp_path):
     New Transformer.split phases=1 windings=3 buses=[d.2 e.1.0 e.0.2] kvs=[7.2 .12 .12]
     New Transformer.three windings=3 buses=[d f g] kvs=[12.47 4.16 .48]
     """
-    branches = {b.name: b for b in read(tmp_path, MODEL + script)._branches[3:]}
+    branches = {b.name: b for b in read(tmp_path, MODEL + script).branches[3:]}
     assert {name: branch.buses for name, branch in branches.items()} == {
         "reactor.series": ("c", "d"),
         "transformer.split": ("d", "e"),
@@ -98,7 +98,7 @@ def test_loads_without_supply(tmp_path):
     New Load.by_generator bus1=y
     """
     feeder = read(tmp_path, MODEL + script)
-    assert [(load.name, load.supplied) for load in feeder._loads[2:]] == [
+    assert [(load.name, load.supplied) for load in feeder.loads[2:]] == [
         ("load.lit", True),
         ("load.wrong_phase", False),
         ("load.nowhere", False),
@@ -109,7 +109,7 @@ def test_loads_without_supply(tmp_path):
 
 def test_a_second_source_is_a_second_root(tmp_path):
     script = "New Vsource.two bus1=x basekv=12.47\nNew Vsource.off bus1=y enabled=no"
-    assert [source.bus for source in read(tmp_path, MODEL + script)._sources] == ["s", "x"]
+    assert [source.bus for source in read(tmp_path, MODEL + script).sources] == ["s", "x"]
 
 
 @pytest.mark.parametrize(
@@ -122,5 +122,5 @@ def test_a_second_source_is_a_second_root(tmp_path):
 )
 def test_50_hz(tmp_path, start, is_mended):
     feeder = read(tmp_path, start + LINES + LOADS + BASES)
-    assert all(load.supplied for load in feeder._loads)
+    assert all(load.supplied for load in feeder.loads)
     assert warned(feeder, "50 Hz, not 60 Hz") == is_mended

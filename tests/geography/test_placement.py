@@ -3,8 +3,8 @@ import pyproj
 import pytest
 
 from restoration._errors import InputError
-from restoration._geography.locate import locate
-from restoration._geography.site import Site
+from restoration._travel.locate import locate
+from restoration._travel.site import Site
 from tests.roads.towns import TOWN_FEEDER, chain, lonlat, town
 
 CORNER_M = np.array([(0, 0), (300, 0), (300, 400)])

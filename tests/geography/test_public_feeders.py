@@ -5,17 +5,15 @@ import pytest
 
 from restoration._errors import InputError
 from restoration._feeder.load import load_feeder
-from restoration._geography.locate import locate
-from restoration._geography.site import Site
-from restoration._roads.network import great_circle_m
+from restoration._travel.locate import locate
+from restoration._travel.roads.network import great_circle_m
+from restoration._travel.site import Site
 
 KREMS = (15.614, 48.411)
 
 
 def sample(feeder, count=30):
-    return [
-        Site(each.name, each.buses) for each in random.Random(0).sample(feeder._branches, count)
-    ]
+    return [Site(each.name, each.buses) for each in random.Random(0).sample(feeder.branches, count)]
 
 
 def assert_sound(geography, sites):
@@ -34,7 +32,7 @@ def test_feet_of_unknown_origin_in_straight_lines_and_anchored(data, master):
     feeder = load_feeder(data / "feeders" / master)
     plain = locate(feeder)
     assert any("taken as feet" in sentence for sentence in plain.assumptions)
-    assert (plain.on_map, plain.warnings, set(plain.bus_xy)) == (False, (), set(feeder._buses))
+    assert (plain.on_map, plain.warnings, set(plain.bus_xy)) == (False, (), set(feeder.buses))
     moved = locate(feeder, anchor=KREMS).travel(sample(feeder)).minutes
     assert moved == pytest.approx(plain.travel(sample(feeder)).minutes, abs=1e-3)
     assert_sound(locate(feeder, roads=data / "roads/krems.osm.gz", anchor=KREMS), sample(feeder))

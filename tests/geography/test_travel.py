@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from restoration._errors import InputError
-from restoration._geography.locate import locate
-from restoration._geography.site import Site
+from restoration._travel.locate import locate
+from restoration._travel.site import Site
 from tests.roads.towns import TOWN_FEEDER, chain, feeder_of, line, lonlat, town
 
 

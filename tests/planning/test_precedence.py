@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from restoration import InputError
-from restoration._planning.precedence import Wiring
+from restoration._planning.precedence import Topology
 from tests.models import ABC, sketch
 
 RING = "s-a a-b b-c c-a c-d"
@@ -13,9 +13,9 @@ RING = "s-a a-b b-c c-a c-d"
 
 def waits(feeder, elements, isolation="span"):
     """For each load, the faults that it waits for."""
-    forest = Wiring(feeder, isolation).precedence(elements)
+    forest = Topology(feeder, isolation).precedence(elements)
     result = {}
-    for load, fault in zip(feeder._loads, forest.load_fault, strict=True):
+    for load, fault in zip(feeder.loads, forest.load_fault, strict=True):
         chain = result[load.name.removeprefix("load.")] = set()
         while fault >= 0:
             chain.add(int(fault))
@@ -44,7 +44,7 @@ def test_one_of_parallel_lines_takes_out_all():
 
 def test_a_span_of_a_whole_loop_darkens_nobody():
     assert not any(waits(sketch(RING), ["line.bc"]).values())
-    assert Wiring(sketch(RING), "span").precedence(["line.bc", "line.sa"]).parent.tolist() == [
+    assert Topology(sketch(RING), "span").precedence(["line.bc", "line.sa"]).parent.tolist() == [
         1,
         -1,
     ]
@@ -92,7 +92,7 @@ def test_damage_with_no_device_above_it_is_isolated_where_it_lies():
 
 def test_a_very_deep_feeder():
     feeder = sketch(" ".join(f"{bus or 's'}-{bus + 1}" for bus in range(20_000)))
-    forest = Wiring(feeder, "span").precedence(["bus.20000", "bus.1"])
+    forest = Topology(feeder, "span").precedence(["bus.20000", "bus.1"])
     assert forest.parent.tolist() == [1, -1]
 
 
@@ -103,7 +103,7 @@ def test_the_forest_agrees_with_reachability_in_every_state(seed):
     pairs = {(rng.choice(buses[:at]), buses[at]) for at in range(1, len(buses))}
     pairs |= {tuple(sorted(rng.sample(buses[1:], 2))) for _ in range(rng.randint(0, 2))}
     feeder = sketch(" ".join(map("-".join, sorted(pairs))))
-    names = [*feeder._branch_named, *(f"bus.{bus}" for bus in buses[1:])]
+    names = [*feeder.branch_named, *(f"bus.{bus}" for bus in buses[1:])]
     elements = rng.choices(names, k=4)
 
     def lit(repaired):
@@ -126,4 +126,4 @@ def test_the_forest_agrees_with_reachability_in_every_state(seed):
         f"load.{bus}": 10.0 * next(done for done in range(5) if bus in lit(range(done)))
         for bus in buses[1:]
     }
-    assert Wiring(feeder, "span").restored_min(finishes) == first_lit
+    assert Topology(feeder, "span").restored_min(finishes) == first_lit

@@ -7,14 +7,14 @@ import networkx as nx
 import pytest
 
 from restoration._replay.connection import replay_connection
-from restoration._replay.outage import Storm
+from restoration._replay.switchboard import Storm
 from tests.feeder.small import CIRCUIT, MODEL, TIE, on_engine, read
 from tests.models import BRANCHED
 
 
 def restored(feeder, finish_min, by_device=False):
     minutes = tuple(sorted(set(finish_min.values()) - {math.inf}))
-    found = on_engine(replay_connection, Storm(feeder._script, finish_min, minutes, by_device))
+    found = on_engine(replay_connection, Storm(feeder.script, finish_min, minutes, by_device))
     return {name.removeprefix("load."): minute for name, minute in found.restored_min.items()}
 
 
@@ -99,5 +99,5 @@ def test_a_feeder_20_000_spans_deep(tmp_path):
     spans = "".join(f"new line.{n} {n} {n + 1} length=0.001\n" for n in range(20_000))
     start = CIRCUIT.replace("bus1=s", "bus1=0")
     feeder = read(tmp_path, f"{start}{spans}new load.end bus1=20000\nnew energymeter.m line.0")
-    assert len(feeder._tree.below("1")) == 20_000
+    assert len(feeder.tree.below("1")) == 20_000
     assert restored(feeder, {"line.19999": 3, "line.7": 5}, by_device=True) == {"end": 5}

@@ -46,7 +46,7 @@ def hostile(branched):
     damage = pd.DataFrame({"element": ["line.ad", "line.bc"], "repair_min": 9, HOSTILE: HOSTILE})
     crews = pd.DataFrame({"crew": [HOSTILE, "b"], "skills": None})
     plan = restoration.plan(branched, damage.assign(skill="<b>tree"), crews=crews)
-    loads = (branched._loads[0]._replace(name=HOSTILE), *branched._loads[1:])
+    loads = (branched.loads[0]._replace(name=HOSTILE), *branched.loads[1:])
     feeder = dataclasses.replace(branched, name=HOSTILE, warnings=(HOSTILE,), _loads=loads)
     territory = dataclasses.replace(plan._case.territory, feeder=feeder)
     mismatch = {"load": HOSTILE, "planned_min": 5.0, "replayed_min": None}

@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 from dateutil import tz
 
-from restoration._geography.locate import locate
 from restoration._replay.records import Reading, Step, Violations
 from restoration._report import series
 from restoration._report.clock import Clock
 from restoration._report.layout import forest_layout
+from restoration._report.page.canvas import Canvas
 from restoration._report.page.charts import count_axis
 from restoration._report.page.plan_tables import loads_table, readings_table, violations_table
-from restoration._report.page.sheet import Sheet
 from restoration._report.scene import restored_min, scene_of
+from restoration._travel.locate import locate
 from tests.models import sketch
 
 
@@ -36,9 +36,9 @@ def test_a_layout_gives_each_leaf_its_own_row(seed):
 def test_a_very_deep_feeder_with_an_island_is_drawn():
     feeder = sketch("s-b0 x-y " + " ".join(f"b{n}-b{n + 1}" for n in range(20_000)), loads={})
     scene = scene_of(feeder, locate(feeder))
-    sheet = Sheet(scene, scene.bounds())
-    points = np.array([sheet.point(scene.bus_xy[bus]) for bus in ("s", "b20000", "x", "y")])
-    assert ((points > 0) & (points < (sheet.width, sheet.height))).all()
+    canvas = Canvas(scene, scene.bounds())
+    points = np.array([canvas.point(scene.bus_xy[bus]) for bus in ("s", "b20000", "x", "y")])
+    assert ((points > 0) & (points < (canvas.width, canvas.height))).all()
     assert len(np.unique(points, axis=0)) == 4
 
 
@@ -103,9 +103,9 @@ def test_an_axis_covers_its_data_with_a_few_distinct_ticks(highest):
 
 def test_too_many_roads_are_thinned(demo, monkeypatch):
     scene = scene_of(demo._case.territory.feeder, demo._case.territory.geography)
-    whole = Sheet(scene, scene.bounds()).roads
-    monkeypatch.setattr("restoration._report.page.sheet._MOST_ROAD_POINTS", 100)
-    thinned = Sheet(scene, scene.bounds()).roads
+    whole = Canvas(scene, scene.bounds()).roads
+    monkeypatch.setattr("restoration._report.page.canvas._MOST_ROAD_POINTS", 100)
+    thinned = Canvas(scene, scene.bounds()).roads
     assert thinned.count("M") == 100 < whole.count("M")
     assert len(thinned) < len(whole) / 2
 

@@ -6,9 +6,9 @@ import pytest
 import shapely
 
 from restoration._errors import InputError
-from restoration._geography.locate import locate
-from restoration._roads import closures as closure_reader
-from restoration._roads.network import great_circle_m
+from restoration._travel.locate import locate
+from restoration._travel.roads import closures as closure_reader
+from restoration._travel.roads.network import great_circle_m
 from tests.roads.towns import (
     LADDER,
     TOWN_FEEDER,

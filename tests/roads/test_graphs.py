@@ -6,8 +6,8 @@ import osmnx as ox
 import pytest
 
 from restoration._errors import InputError
-from restoration._geography.locate import locate
-from restoration._roads.load import load_roads
+from restoration._travel.locate import locate
+from restoration._travel.roads.load import load_roads
 from tests.roads.towns import TOWN_FEEDER, A, B, D, lonlat, there_and_back_km, town, travel
 
 

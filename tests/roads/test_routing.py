@@ -6,11 +6,11 @@ import numpy as np
 import osmnx as ox
 import pytest
 
-from restoration._geography.locate import locate
-from restoration._geography.site import Site
-from restoration._roads import router
-from restoration._roads.network import great_circle_m
-from restoration._roads.rules import SPEEDS_KPH
+from restoration._travel.locate import locate
+from restoration._travel.roads import router
+from restoration._travel.roads.network import great_circle_m
+from restoration._travel.roads.rules import SPEEDS_KPH
+from restoration._travel.site import Site
 from tests.roads.towns import LADDER, A, B, C, D, chain, lonlat, there_and_back_km, town, travel
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from restoration._errors import InputError
-from restoration._roads.load import load_roads
+from restoration._travel.roads.load import load_roads
 from tests.roads.towns import A, B, there_and_back_km, town, travel
 
 

@@ -4,10 +4,10 @@ import math
 from itertools import pairwise
 from pathlib import Path
 
-from restoration._feeder.model import Feeder
+from restoration._feeder.data import FeederData
 from restoration._feeder.parts import Branch, Terminal
-from restoration._geography.locate import locate
-from restoration._geography.site import Site
+from restoration._travel.locate import locate
+from restoration._travel.site import Site
 
 DEGREE_M = math.radians(6_371_009)
 
@@ -54,15 +54,15 @@ def line(start, end, metres, **kwargs):
 def feeder_of(branches, xy):
     """A feeder whose source is the first bus."""
     buses = tuple(dict.fromkeys(bus for branch in branches for bus in branch.buses))
-    return Feeder(
+    return FeederData(
         name="test",
         path=Path("test.dss"),
         warnings=(),
-        _buses=buses,
-        _branches=tuple(branches),
-        _loads=(),
-        _sources=(Terminal(buses[0], (1,)),),
-        _xy=xy,
+        buses=buses,
+        branches=tuple(branches),
+        loads=(),
+        sources=(Terminal(buses[0], (1,)),),
+        xy=xy,
     )
 
 

@@ -50,7 +50,7 @@ def test_storms_that_leave_two_feeds_are_drawn_again():
 
 
 def test_an_area_holds_the_damage(ieee13):
-    (west, south), (east, north) = sorted([ieee13._xy["684"], ieee13._xy["611"]])
+    (west, south), (east, north) = sorted([ieee13.xy["684"], ieee13.xy["611"]])
     area = shapely.Point((west + east) / 2, (south + north) / 2).buffer(1)
     assert restoration.draw_damage(ieee13, area=area)["element"].tolist() == ["line.684611"]
 

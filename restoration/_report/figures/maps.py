@@ -1,15 +1,14 @@
 """Maps of a feeder and of a plan, in the feeder's coordinates, so that frames can be overlaid."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from restoration._geography.locate import locate
+from restoration._feeder.data import FeederData
+from restoration._planning.plan_data import PlanData
 from restoration._report import palette
 from restoration._report.figures.axes import (
     MOST_LABELS,
@@ -20,39 +19,36 @@ from restoration._report.figures.axes import (
 )
 from restoration._report.scene import (
     ROAD_CREDIT,
+    Legs,
     Point,
     Scene,
-    Tour,
     plan_scene,
     restored_min,
     scene_of,
 )
-from restoration._report.series import shifts
-
-if TYPE_CHECKING:
-    from restoration._feeder.model import Feeder
-    from restoration._planning.result import Plan
-    from restoration._solver.problem import Floats
+from restoration._report.series import work_lists
+from restoration._solver.problem import Floats
+from restoration._travel.locate import locate
 
 _SIZE_IN = (7.0, 6.5)
 
 
-def plot_feeder_map(feeder: Feeder, ax: Axes | None) -> Axes:
+def plot_feeder_map(feeder: FeederData, ax: Axes | None) -> Axes:
     """Lines, ties, loads and sources."""
     ax, scene = axes_or_new(ax, _SIZE_IN), scene_of(feeder, locate(feeder))
-    closed = [scene.line(branch) for branch in feeder._branches if branch.closed]
-    ties = [scene.line(branch) for branch in feeder._branches if not branch.closed]
+    closed = [scene.line(branch) for branch in feeder.branches if branch.closed]
+    ties = [scene.line(branch) for branch in feeder.branches if not branch.closed]
     _add_lines(ax, closed, label="Line", color=palette.INK, linewidth=0.8)
     _add_lines(ax, ties, label="Open tie", color=palette.GREY, linestyle=":")
-    loads = [scene.bus_xy[load.terminal.bus] for load in feeder._loads]
+    loads = [scene.bus_xy[load.terminal.bus] for load in feeder.loads]
     _add_marks(ax, loads, label="Load", color=palette.BLUE, s=14 if len(loads) < 300 else 3)
     _finish(ax, scene, scene.bounds())
     return ax
 
 
-def plot_plan_map(plan: Plan, ax: Axes | None) -> Axes:
+def plot_plan_map(plan: PlanData, ax: Axes | None) -> Axes:
     """Roads, the feeder just after the storm, and the routes with their numbered repairs."""
-    ax, (scene, tour) = axes_or_new(ax, _SIZE_IN), plan_scene(plan)
+    ax, (scene, legs) = axes_or_new(ax, _SIZE_IN), plan_scene(plan)
     if roads := scene.geography.road_lines():
         _add_lines(ax, roads, color=palette.ROAD, zorder=0)
         ax.text(1, 0, ROAD_CREDIT, transform=ax.transAxes, ha="right", va="bottom", fontsize=7)
@@ -62,30 +58,30 @@ def plot_plan_map(plan: Plan, ax: Axes | None) -> Axes:
     lit: list[list[Point]] = []
     dark: list[list[Point]] = []
     for name, minute in branch_min.items():
-        (dark if minute else lit).append(scene.line(scene.feeder._branch_named[name]))
+        (dark if minute else lit).append(scene.line(scene.feeder.branch_named[name]))
     _add_lines(ax, dark, label="Dark", color=palette.INK, linewidth=0.7)
     _add_lines(ax, lit, label="Kept power", color=palette.AMBER, linewidth=1.6)
-    _add_routes(ax, plan, tour)
-    _finish(ax, scene, scene.bounds(*tour))
+    _add_routes(ax, plan, legs)
+    _finish(ax, scene, scene.bounds(*legs))
     return ax
 
 
-def _add_routes(ax: Axes, plan: Plan, tour: Tour) -> None:
-    colours, is_roomy = palette.crew_colours(plan.crews), len(tour.sites) <= MOST_LABELS
-    for shift in shifts(plan):
-        colour, name = colours[shift.crew.name], literal(shift.title)
+def _add_routes(ax: Axes, plan: PlanData, legs: Legs) -> None:
+    colours, is_roomy = palette.crew_colours(plan.crews), len(legs.sites) <= MOST_LABELS
+    for work in work_lists(plan):
+        colour, name = colours[work.crew.name], literal(work.title)
         _add_lines(
             ax,
-            [tour.ways[number - 1] for number in shift.stops],
+            [legs.ways[number - 1] for number in work.stops],
             label=name if palette.tells_apart(len(colours)) else None,
             color=colour,
             linewidth=4 if is_roomy else 0.6,
             alpha=0.55 if is_roomy else 0.25,
             zorder=1,
         )
-        sites = [tour.sites[number - 1] for number in shift.stops]
+        sites = [legs.sites[number - 1] for number in work.stops]
         _add_marks(ax, sites, color=colour, linewidth=0, s=170 if is_roomy else 9, zorder=5)
-    for number, site in enumerate(tour.sites if is_roomy else [], start=1):
+    for number, site in enumerate(legs.sites if is_roomy else [], start=1):
         ax.annotate(str(number), site, color="black", **NUMBER_STYLE)
 
 

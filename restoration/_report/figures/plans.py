@@ -1,13 +1,10 @@
 """The precedence tree, the restoration curve and the timeline of a plan."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from restoration._planning.plan_data import PlanData
 from restoration._report import palette
 from restoration._report.clock import Clock
 from restoration._report.figures.axes import (
@@ -19,20 +16,17 @@ from restoration._report.figures.axes import (
     set_time_axis,
 )
 from restoration._report.layout import forest_layout
-from restoration._report.series import outage_curve, plan_clock, shifts
+from restoration._report.series import outage_curve, plan_clock, work_lists
 from restoration._solver.problem import top_down
-
-if TYPE_CHECKING:
-    from restoration._planning.result import Plan
 
 _SOURCE = -1
 # Names need a share of the width, which a deeper tree does not leave them.
 _DEEPEST_NAMED = 7
 
 
-def plot_tree(plan: Plan, ax: Axes | None) -> Axes:
+def plot_tree(plan: PlanData, ax: Axes | None) -> Axes:
     """Each repair to the right of the one that it waits for."""
-    parent = plan.problem.parent
+    parent = plan.case.problem.parent
     above = {fault: int(parent[fault]) for fault in top_down(parent)}
     place = forest_layout({_SOURCE: None, **above})
     depth, last_row = np.max(list(place.values()), axis=0).tolist()
@@ -41,11 +35,11 @@ def plot_tree(plan: Plan, ax: Axes | None) -> Axes:
     ax.add_collection(LineCollection(elbows, color=palette.GREY, linewidth=1, zorder=1))
     ax.scatter(*place[_SOURCE], marker="s", color=palette.AMBER, s=70, label="Substation", zorder=2)
     colours, is_roomy = palette.crew_colours(plan.crews), len(parent) <= MOST_LABELS
-    for shift in (shift for shift in shifts(plan) if shift.stops):
-        x, y = np.transpose([place[repair.fault] for repair in shift.stops.values()])
-        label = literal(shift.title) if palette.tells_apart(len(colours)) else None
-        ax.scatter(x, y, color=colours[shift.crew.name], s=170 if is_roomy else 10, label=label)
-    for number, repair in enumerate(plan._repairs if is_roomy else (), start=1):
+    for work in (work for work in work_lists(plan) if work.stops):
+        x, y = np.transpose([place[repair.fault] for repair in work.stops.values()])
+        label = literal(work.title) if palette.tells_apart(len(colours)) else None
+        ax.scatter(x, y, color=colours[work.crew.name], s=170 if is_roomy else 10, label=label)
+    for number, repair in enumerate(plan.repairs if is_roomy else (), start=1):
         ax.annotate(str(number), place[repair.fault], color="black", **NUMBER_STYLE)
         if depth <= _DEEPEST_NAMED:
             name, at = literal(repair.element), place[repair.fault]
@@ -56,14 +50,14 @@ def plot_tree(plan: Plan, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_curve(plan: Plan, ax: Axes | None) -> Axes:
+def plot_curve(plan: PlanData, ax: Axes | None) -> Axes:
     """The customers without power, under the plan and under each rule."""
     ax = axes_or_new(ax, (7.0, 4.0))
-    own = outage_curve(plan, plan._restored_min)
+    own = outage_curve(plan, plan.restored_min)
     ax.fill_between(*own, step="post", color=palette.BLUE, alpha=0.1, linewidth=0)
     ax.step(*own, where="post", color=palette.BLUE, linewidth=2.2, label="This plan", zorder=3)
     end_min = max(own.minutes[-1], 1.0)
-    rules = sorted(plan._baselines, key=lambda rule: rule.objective)
+    rules = sorted(plan.baselines, key=lambda rule: rule.objective)
     for rule, dashes in zip(rules, palette.RULE_DASHES, strict=True):
         curve = outage_curve(plan, rule.restored_min)
         colour = palette.INK if rule is rules[0] else palette.GREY
@@ -76,25 +70,25 @@ def plot_curve(plan: Plan, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_timeline(plan: Plan, ax: Axes | None) -> Axes:
+def plot_timeline(plan: PlanData, ax: Axes | None) -> Axes:
     """A row for each crew: lines for driving, bars for repairs and hatching for rests."""
     ax = axes_or_new(ax, (8.0, min(1.2 + 0.4 * len(plan.crews), 10.0)))
     colours, clock = palette.crew_colours(plan.crews), plan_clock(plan)
-    for row, shift in enumerate(shifts(plan)):
-        repairs, band = shift.stops.values(), (row - 0.35, 0.7)
+    for row, work in enumerate(work_lists(plan)):
+        repairs, band = work.stops.values(), (row - 0.35, 0.7)
         drives = [(r.depart_min, r.arrive_min - r.depart_min) for r in repairs]
         parts = [
             (number, (start, end - start))
-            for number, repair in shift.stops.items()
-            for start, end in shift.working(repair.arrive_min, repair.finish_min)
+            for number, repair in work.stops.items()
+            for start, end in work.working(repair.arrive_min, repair.finish_min)
         ]
         jobs = [bar for _, bar in parts]
-        rests = [(start, end - start) for start, end in shift.rests]
+        rests = [(start, end - start) for start, end in work.rests]
         ax.broken_barh(drives, (row - 0.04, 0.08), color=palette.INK, linewidth=0)
-        ax.broken_barh(jobs, band, facecolor=colours[shift.crew.name], edgecolor="white")
+        ax.broken_barh(jobs, band, facecolor=colours[work.crew.name], edgecolor="white")
         ax.broken_barh(rests, band, facecolor="white", edgecolor=palette.ROAD, hatch="////")
         for number, (start, length) in parts:
-            if length > clock.end_min / 45 and len(plan._repairs) <= MOST_LABELS:
+            if length > clock.end_min / 45 and len(plan.repairs) <= MOST_LABELS:
                 ax.annotate(str(number), (start + length / 2, row), color="black", **NUMBER_STYLE)
     ax.set_yticks(range(len(plan.crews)), map(literal, plan.crews))
     ax.set(ylabel="Crew", ylim=(len(plan.crews) - 0.4, -0.6))

@@ -1,19 +1,13 @@
 """The spread of a study."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from matplotlib.axes import Axes
 
 from restoration._report import palette
 from restoration._report.figures.axes import axes_or_new
-
-if TYPE_CHECKING:
-    from restoration._study.result import Study
+from restoration._study.study_data import StudyData
 
 
-def plot_spread(study: Study, ax: Axes | None) -> Axes:
+def plot_spread(study: StudyData, ax: Axes | None) -> Axes:
     """Customer minutes by crew count: the middle 90% of storms, the median and the mean."""
     ax = axes_or_new(ax, (6.5, 4.0))
     rows = study.spread.query("measure == 'customer_minutes'")

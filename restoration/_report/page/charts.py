@@ -1,16 +1,12 @@
 """Axes and curves in percent of a chart's size, so that charts stretch and their text does not."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from restoration._planning.plan_data import PlanData
 from restoration._report.clock import Clock
 from restoration._report.palette import RULE_DASHES
 from restoration._report.series import Curve, outage_curve
-
-if TYPE_CHECKING:
-    from restoration._planning.result import Plan
 
 
 class Axis(NamedTuple):
@@ -44,11 +40,11 @@ def count_axis(highest: float) -> Axis:
     return Axis(end, [(at, f"{at / unit:,g}{suffix}" if at else "0") for at in values])
 
 
-def curve_chart(plan: Plan) -> dict[str, Any]:
+def curve_chart(plan: PlanData) -> dict[str, Any]:
     """The customers without power under the plan, and under each rule, the best rule first."""
-    rules = sorted(plan._baselines, key=lambda rule: rule.objective)
+    rules = sorted(plan.baselines, key=lambda rule: rule.objective)
     curves = [outage_curve(plan, rule.restored_min) for rule in rules]
-    own = outage_curve(plan, plan._restored_min)
+    own = outage_curve(plan, plan.restored_min)
     end_min = max(1.0, *(float(curve.minutes[-1]) for curve in (own, *curves)))
     x, y = time_axis(Clock(plan.start, end_min * 1.03), 6), count_axis(own.at(0))
     return {
@@ -59,7 +55,7 @@ def curve_chart(plan: Plan) -> dict[str, Any]:
             (rule, _steps(curve, x, y), " ".join(map(str, dashes)))
             for rule, curve, dashes in zip(rules, curves, RULE_DASHES, strict=True)
         ],
-        "is_weighted": not math.isclose(plan.objective, plan.metrics["customer_minutes"]),
+        "is_weighted": not math.isclose(plan.solution.objective, plan.metrics["customer_minutes"]),
     }
 
 

@@ -1,19 +1,14 @@
 """The tables of a plan's page and cards."""
 
-from __future__ import annotations
-
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 from restoration._phrases import some_of
+from restoration._planning.plan_data import PlanData
+from restoration._planning.verdict import ReplayData
+from restoration._replay.records import Violations
 from restoration._report import document
-from restoration._report.page.table import Table
+from restoration._report.page.table import TextTable
 from restoration._report.series import plan_clock
-
-if TYPE_CHECKING:
-    from restoration._planning.result import Plan
-    from restoration._planning.verdict import Replay
-    from restoration._replay.records import Violations
 
 # A reading's title, its fields in a step, its form, and which of two is the worse.
 _READINGS = (
@@ -23,7 +18,7 @@ _READINGS = (
 )
 
 
-def loads_table(plan: Plan) -> Table:
+def loads_table(plan: PlanData) -> TextTable:
     """When each load is back: priority loads first, and then those that wait longest."""
     when = plan_clock(plan).label
     loads = document.load_rows(plan)
@@ -45,20 +40,22 @@ def loads_table(plan: Plan) -> Table:
         for load in loads
     ]
     columns = ["Load", "Bus", "Power back", "Customers", "kW", *["Priority"] * has_priorities]
-    return Table(columns, rows, words=("Load", "Bus"))
+    return TextTable(columns, rows, words=("Load", "Bus"))
 
 
-def repairs_table(plan: Plan) -> Table:
+def repairs_table(plan: PlanData) -> TextTable:
     """The repairs, in the order in which they finish."""
     when = plan_clock(plan).label
     rows = [
         (r.element, r.crew, when(r.arrive_min), when(r.finish_min), f"{r.customers_restored:,}")
-        for r in plan._repairs
+        for r in plan.repairs
     ]
-    return Table(("Repair", "Crew", "Arrive", "Finish", "Customers back"), rows, ("Repair", "Crew"))
+    return TextTable(
+        ("Repair", "Crew", "Arrive", "Finish", "Customers back"), rows, ("Repair", "Crew")
+    )
 
 
-def mismatches_table(replay: Replay) -> Table:
+def mismatches_table(replay: ReplayData) -> TextTable:
     """The loads on which OpenDSS disagrees."""
 
     def when(minutes: float | None) -> str:
@@ -68,12 +65,12 @@ def mismatches_table(replay: Replay) -> Table:
         (each["load"], when(each["planned_min"]), when(each["replayed_min"]))
         for each in replay.mismatches
     ]
-    return Table(("Load", "Planned", "In OpenDSS"), rows, words=("Load",))
+    return TextTable(("Load", "Planned", "In OpenDSS"), rows, words=("Load",))
 
 
-def readings_table(plan: Plan) -> Table:
+def readings_table(plan: PlanData) -> TextTable:
     """The worst voltages and loading, before the storm and during the repairs."""
-    trace, when = plan.replay._trace, plan_clock(plan).label
+    trace, when = plan.replay.trace, plan_clock(plan).label
     rows = []
     for title, field, place, form, worse in _READINGS:
         value = attrgetter(field)
@@ -87,10 +84,10 @@ def readings_table(plan: Plan) -> Table:
         ]
         rows.append((title, *cells, when(worst.minute) if worst else ""))
     columns = ("Reading", "Before the storm", "Worst during repairs", "When")
-    return Table(columns, rows, words=columns[:3])
+    return TextTable(columns, rows, words=columns[:3])
 
 
-def violations_table(plan: Plan) -> Table:
+def violations_table(plan: PlanData) -> TextTable:
     """Each step at which the count of violations that the intact feeder lacks changes."""
     when = plan_clock(plan).label
 
@@ -99,7 +96,7 @@ def violations_table(plan: Plan) -> Table:
         return ", worst ".join([f"{violations.count:,}", *worst])
 
     rows, before = [], (0, 0, 0)
-    for step in plan.replay._trace.steps:
+    for step in plan.replay.trace.steps:
         counts = (step.undervoltage.count, step.overvoltage.count, step.overloads.count)
         if step.converged and counts != before:
             before = counts
@@ -113,4 +110,4 @@ def violations_table(plan: Plan) -> Table:
                 )
             )
     columns = ("From", "After", "Buses below 0.95 pu", "Buses above 1.05 pu", "Overloads")
-    return Table(columns, rows, words=columns)
+    return TextTable(columns, rows, words=columns)

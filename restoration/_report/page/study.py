@@ -1,4 +1,4 @@
-"""The report of a study."""
+"""The report of a study, and its card in a notebook."""
 
 from __future__ import annotations
 
@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from restoration._phrases import duration
+from restoration._phrases import counted, duration
+from restoration._planning.territory import Territory
 from restoration._report.clock import Clock
-from restoration._report.headlines import study_headlines
+from restoration._report.headlines import Headline, agreement
+from restoration._report.page.canvas import Canvas
+from restoration._report.page.cards import card
 from restoration._report.page.charts import Axis, count_axis, time_axis
 from restoration._report.page.render import render_page
-from restoration._report.page.sheet import Sheet
-from restoration._report.page.table import Table
+from restoration._report.page.table import TextTable
 from restoration._report.scene import scene_of
-from restoration._study.output import proof_line, replay_line
+from restoration._report.study_wording import proof_line, replay_line
+from restoration._study.study_data import StudyData
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from restoration._study.result import Study
 
 _SPANS_SHOWN = 12
 _HEAT_LEVELS = 4
@@ -31,7 +32,7 @@ _FORMS: dict[str, Callable[[float], str]] = {
 }
 
 
-def study_page(study: Study) -> str:
+def study_page(study: StudyData, territory: Territory) -> str:
     """The contents of report.html."""
     scenarios, spread, spans = study.scenarios, study.spread, study.spans
     spans = spans[spans["crews"] == study.crew_counts[0]]
@@ -44,7 +45,7 @@ def study_page(study: Study) -> str:
         "study.html",
         ("viewport",),
         study=study,
-        feeder=study._territory.feeder,
+        feeder=territory.feeder,
         mean_faults=scenarios["faults"].mean(),
         headlines=study_headlines(study),
         charts=[
@@ -54,19 +55,47 @@ def study_page(study: Study) -> str:
         ],
         gains=_gains(study.gains),
         spans=list(spans.head(_SPANS_SHOWN).itertuples()),
-        map=_cost_map(study, spans),
+        map=_cost_map(territory, spans),
         checks=[proof_line(study), replay_line(study)],
     )
 
 
-def spread_table(spread: pd.DataFrame, measure: str) -> Table:
+def study_card(study: StudyData) -> str:
+    """The headlines and the spread of customer minutes."""
+    title = f"Study of {study.feeder_name}: {counted(study.scenario_count, 'storm')}"
+    table = spread_table(study.spread, "customer_minutes")
+    table = table._replace(columns=["Crews", "Mean customer minutes", *table.columns[2:]])
+    return card(title, study_headlines(study), table, study.warnings)
+
+
+def study_headlines(study: StudyData) -> list[Headline]:
+    """The mean storm with the fewest and the most crews, the proofs and the verdict."""
+    means = study.spread.set_index(["measure", "crews"])["mean"]
+    headlines = [
+        Headline(
+            f"Mean storm, {counted(crews, 'crew')}",
+            duration(means["time_to_100_min", crews]),
+            f"Until all are back\n{means['customer_minutes', crews]:,.0f} customer minutes",
+        )
+        for crews in dict.fromkeys((study.crew_counts[0], study.crew_counts[-1]))
+    ]
+    plans = counted(len(study.scenarios), "plan")
+    proofs = Headline("Proven optimal", f"{study.proven_count:,}", f"Of {plans}")
+    verdicts = list(study.verdicts.values())
+    verdict = Headline("OpenDSS replay", "None", "No replay was asked for")
+    if verdicts:
+        verdict = agreement(verdicts.count(False), counted(len(verdicts), "sampled plan"))
+    return [*headlines, proofs, verdict]
+
+
+def spread_table(spread: pd.DataFrame, measure: str) -> TextTable:
     """One measure by crew count."""
     form = _FORMS[measure]
     rows = [
         (str(row.crews), _interval(row, measure), form(row.p5), form(row.median), form(row.p95))
         for row in spread[spread["measure"] == measure].itertuples()
     ]
-    return Table(("Crews", "Mean", "5%", "Median", "95%"), rows, words=("Crews",))
+    return TextTable(("Crews", "Mean", "5%", "Median", "95%"), rows, words=("Crews",))
 
 
 def _interval(row: Any, measure: str) -> str:
@@ -96,21 +125,21 @@ def _gains(gains: pd.DataFrame) -> list[tuple[Any, str, str]]:
     ]
 
 
-def _cost_map(study: Study, spans: pd.DataFrame) -> dict[str, Any]:
+def _cost_map(territory: Territory, spans: pd.DataFrame) -> dict[str, Any]:
     """The feeder, with its spans in levels of cost that each halve the one before."""
-    feeder = study._territory.feeder
-    scene = scene_of(feeder, study._territory.geography)
-    sheet = Sheet(scene, scene.bounds())
+    feeder = territory.feeder
+    scene = scene_of(feeder, territory.geography)
+    canvas = Canvas(scene, scene.bounds())
     costs = spans.set_index("element")["customer_minutes_per_storm"]
     levels, left = [], costs[costs > 0]
     for level in range(1, _HEAT_LEVELS + 1 if len(left) else 0):
         floor = costs.max() / 2**level
-        lines = (scene.line(feeder._branch_named[name]) for name in left.index[left >= floor])
-        levels.append((level, floor, sheet.lines(lines)))
+        lines = (scene.line(feeder.branch_named[name]) for name in left.index[left >= floor])
+        levels.append((level, floor, canvas.lines(lines)))
         left = left[left < floor]
     return {
-        "sheet": sheet,
-        "wires": sheet.lines(scene.line(branch) for branch in feeder._branches if branch.closed),
+        "canvas": canvas,
+        "wires": canvas.lines(scene.line(branch) for branch in feeder.branches if branch.closed),
         "levels": levels,
-        "sites": [sheet.point(scene.middle(name)) for name in costs.index[:_SPANS_SHOWN]],
+        "sites": [canvas.point(scene.middle(name)) for name in costs.index[:_SPANS_SHOWN]],
     }

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """The columns named in `words` are set to the left, and the others, numbers, to the right."""
 
     columns: Sequence[str]
@@ -12,6 +12,6 @@ class Table(NamedTuple):
     words: Collection[str]
     left_out: int = 0
 
-    def first(self, count: int) -> "Table":
+    def first(self, count: int) -> "TextTable":
         """The first rows, with a count of the rest."""
         return self._replace(rows=self.rows[:count], left_out=max(len(self.rows) - count, 0))

@@ -1,0 +1,61 @@
+"""The arguments that several commands share, and the flags of their declared options."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from restoration._options.option import Option
+
+Command = Callable[..., None]
+
+
+def flag(metavar: str, text: str, group: str | None = None) -> object:
+    """A flag with its placeholder, its help and the heading that it is listed under."""
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=group)
+
+
+def argument(metavar: str, text: str) -> object:
+    """A positional argument with its placeholder and its help."""
+    return typer.Argument(metavar=metavar, help=text)
+
+
+Feeder = Annotated[str, argument("FEEDER", "A .dss master file, or a name such as ieee13 or demo.")]
+Out = Annotated[Path, flag("DIR", "The folder to write into.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+
+
+def with_flags(options: Mapping[str, Option]) -> Callable[[Command], Command]:
+    """Give a command a flag for each option. Its `**options` are those that were typed."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def parsed(context: Any, **values: Any) -> None:
+            for name, option in options.items():
+                if context.get_parameter_source(name).name == "DEFAULT":
+                    del values[name]
+                elif option.parse:
+                    values[name] = option.parse(values[name])
+            command(**values)
+
+        *own, _ = inspect.signature(command).parameters.values()
+        context = inspect.Parameter("context", own[0].kind, annotation=typer.Context)
+        parameters = [context, *own, *(_parameter(*each) for each in options.items())]
+        parsed.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        parsed.__annotations__ = {each.name: each.annotation for each in parameters}
+        return parsed
+
+    return decorate
+
+
+def _parameter(name: str, option: Option) -> inspect.Parameter:
+    read_as = option.flag_type | None if option.default is None else option.flag_type
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=option.default,
+        annotation=Annotated[read_as, flag(option.metavar, option.help, option.group)],
+    )

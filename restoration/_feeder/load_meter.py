@@ -1,0 +1,80 @@
+"""Tell from voltages which loads have power."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restoration._feeder.engine import Engine, EngineError
+
+# A load's rated kV is often only roughly right, while an unsupplied one reads next to nothing.
+_SUPPLIED_SHARE_OF_RATED = 0.02
+_ENERGIZED_SHARE_OF_INTACT = 0.5
+
+
+class LoadMeter:
+    """Compares the voltage across each branch of each load with that in the intact model.
+
+    It makes the loads constant admittances and stops the controls, so that each solve is linear
+    and cannot fail to converge. Such a solve proves connection, not voltage quality.
+
+    Attributes:
+        names: The enabled loads, in the order of every array here.
+        supplied: Whether the intact model gives each one voltage.
+    """
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        engine.api.Text.Command("set controlmode=off loadmodel=admittance")
+        engine.api.Text.Command("makebuslist")
+        self._source_nodes = [
+            node for _ in engine.each_enabled("vsource") for node in engine.api.CktElement.NodeRef()
+        ]
+        volts = self.solve()
+        self.names: list[str] = []
+        self.kw: list[float] = []
+        rows = []
+        for index, name in enumerate(engine.each_enabled("load")):
+            self.names.append(name)
+            self.kw.append(engine.api.Loads.kW())
+            rows += [(index, *branch) for branch in _load_branches(engine)]
+        load, start, end, rated = np.array(rows, dtype=np.float64).reshape(-1, 4).T
+        ends = np.array([start, end], dtype=np.intp)
+        intact = np.abs(volts[ends[0]] - volts[ends[1]])
+        live = intact > _SUPPLIED_SHARE_OF_RATED * rated
+        self._load, self._ends, self._intact = (
+            load[live].astype(np.intp),
+            ends[:, live],
+            intact[live],
+        )
+        self.supplied: NDArray[np.bool_] = np.isin(np.arange(len(self.names)), self._load)
+
+    def solve(self) -> NDArray[np.complex128]:
+        """Solve the circuit as it stands, and return each node's voltage."""
+        self._engine.at("a power flow")
+        with self._engine.errors():
+            self._engine.api.Solution.Solve()
+            volts = self._engine.volts()
+        # An island with no path to ground has no solution, and no source either.
+        floating = ~np.isfinite(volts)
+        if floating[self._source_nodes].any():
+            raise EngineError("its voltages are not numbers; look for a zero kV, kVA or impedance")
+        return np.where(floating, 0, volts)
+
+    def energized(self, volts: NDArray[np.complex128]) -> NDArray[np.bool_]:
+        """Whether each load has power on every branch that the intact model supplies."""
+        across = np.abs(volts[self._ends[0]] - volts[self._ends[1]])
+        dark = across <= _ENERGIZED_SHARE_OF_INTACT * self._intact
+        energized = self.supplied.copy()
+        energized[self._load[dark]] = False
+        return energized
+
+
+def _load_branches(engine: Engine) -> list[tuple[int, int, float]]:
+    """The two nodes and the rated volts of each branch of the active load."""
+    element, load = engine.api.CktElement, engine.api.Loads
+    nodes, phases, volts = list(element.NodeRef()), element.NumPhases(), 1000 * load.kV()
+    closed = [phase for phase in range(phases) if not element.IsOpen(1, phase + 1)]
+    if load.IsDelta():
+        return [(nodes[phase], nodes[(phase + 1) % len(nodes)], volts) for phase in closed]
+    return [(nodes[phase], nodes[-1], volts / math.sqrt(min(phases, 3))) for phase in closed]

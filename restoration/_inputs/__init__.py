@@ -1,1 +1,0 @@
-"""Damage, crew, customer and schedule tables, through one table reader."""

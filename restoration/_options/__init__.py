@@ -1,0 +1,51 @@
+"""The values that options may take, and their checks. Light, so that `--help` answers at once."""
+
+from numbers import Integral, Real
+from os import PathLike
+from typing import Any, Literal, get_args
+
+from restoration._errors import InputError
+
+Method = Literal["auto", "bidp", "gid", "gipd", "mip", "search"]
+Weight = Literal["customers", "kw", "faults"]
+Isolation = Literal["span", "device"]
+XyUnits = Literal["ft", "m"]
+FilePath = str | PathLike[str]
+
+PLAN_FORMAT = 1
+SOLVE_TIME_LIMIT_S = 60.0
+STORM_FAULTS = 15
+MEMORY_MB = 4000.0
+MIN_MEMORY_MB = 500.0
+MAX_SEED = 2**63 - 1
+
+
+def check_choice(option: str, value: object, choices: Any) -> None:
+    """Refuse a value that is not in a `Literal`."""
+    if value not in get_args(choices):
+        raise InputError(f"{option} is {value!r}. Use one of: {', '.join(get_args(choices))}.")
+
+
+def check_count(option: str, value: Any, least: int, most: int) -> int:
+    """Refuse what is not a whole number in a range."""
+    if (
+        not isinstance(value, Integral)
+        or isinstance(value, bool)
+        or not least <= int(value) <= most
+    ):
+        raise InputError(f"{option} is {value!r}. Use a whole number from {least} to {most:,}.")
+    return int(value)
+
+
+def check_positive(option: str, value: Any, unit: str) -> float:
+    """Refuse what is not a number above 0."""
+    if not isinstance(value, Real) or not float(value) > 0:
+        raise InputError(f"{option} is {value!r}. Use a number of {unit} above 0.")
+    return float(value)
+
+
+def check_search(method: str, time_limit_s: float, seed: int) -> None:
+    """Refuse bad solver options, before any slow work is done."""
+    check_choice("The method", method, Method)
+    check_positive("The time limit", time_limit_s, "seconds")
+    check_count("The seed", seed, 0, MAX_SEED)

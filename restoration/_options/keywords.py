@@ -1,0 +1,165 @@
+"""Every option, declared once. A function and its command take the same group of them."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypedDict
+
+from restoration._options import (
+    MEMORY_MB,
+    SOLVE_TIME_LIMIT_S,
+    STORM_FAULTS,
+    FilePath,
+    Isolation,
+    Method,
+    Weight,
+    XyUnits,
+)
+from restoration._options.option import Option, declared
+from restoration._options.text import parse_anchor, parse_crew_counts, parse_crews
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table: TypeAlias = "FilePath | pd.DataFrame"
+
+MAP, CREWS, SOLVER, STORMS = "Map", "Crews and customers", "Solver", "Storms"
+
+
+class CoordsOption(TypedDict, total=False):
+    coords: Annotated[FilePath | None, Option("FILE", "Bus coordinates that the model lacks.", MAP)]
+
+
+class PlacementOptions(TypedDict, total=False):
+    crs: Annotated[
+        str | None, Option("EPSG:N", "The system of the feeder's coordinates.", MAP, None, str)
+    ]
+    anchor: Annotated[
+        tuple[float, float] | None,
+        Option("LON,LAT", "Centre the feeder on this point.", MAP, None, str, parse_anchor),
+    ]
+    xy_units: Annotated[
+        XyUnits | None, Option("ft|m", "The unit of the feeder's coordinates.", MAP, None, XyUnits)
+    ]
+
+
+class RoadOptions(PlacementOptions, total=False):
+    roads: Annotated[
+        Any,
+        Option(
+            "FILE|osm",
+            "An .osm, .pbf or GraphML file, or osm to download. Else crews go in straight lines.",
+            MAP,
+            flag_type=str,
+            in_python="Also an osmnx graph, or what `load_roads` gave.",
+        ),
+    ]
+
+
+class TerritoryOptions(RoadOptions, CoordsOption, total=False):
+    closures: Annotated[
+        Any,
+        Option(
+            "FILE", "Closed roads: GeoJSON, or OSM way ids.", MAP, in_python="Also a GeoDataFrame."
+        ),
+    ]
+    depot: Annotated[
+        str | None, Option("BUS", "Where crews start, if not the substation.", CREWS, None, str)
+    ]
+    customers: Annotated["Table | None", Option("FILE", "Counts and priorities of loads.", CREWS)]
+    weight: Annotated[
+        Weight,
+        Option("customers|kw|faults", "What a dark minute counts for.", CREWS, "customers", Weight),
+    ]
+    isolation: Annotated[
+        Isolation,
+        Option(
+            "span|device",
+            "With device, all behind the nearest fuse or switch is dark.",
+            CREWS,
+            "span",
+            Isolation,
+        ),
+    ]
+
+
+class SeedOption(TypedDict, total=False):
+    seed: Annotated[int, Option("N", "The same seed gives the same result.", SOLVER, 0, int)]
+
+
+class SearchOptions(SeedOption, total=False):
+    method: Annotated[
+        Method, Option("M", "auto, bidp, gid, gipd, mip or search.", SOLVER, "auto", Method)
+    ]
+    time_limit: Annotated[
+        float, Option("S", "Seconds for each solve, less compilation.", SOLVER, 10.0, float)
+    ]
+
+
+class SolveOptions(SearchOptions, total=False):
+    memory_mb: Annotated[float, Option("MB", "The memory budget.", SOLVER, MEMORY_MB, float)]
+
+
+class CaseOptions(TerritoryOptions, SearchOptions, total=False):
+    """What `plan`, `replay` and `study` all take."""
+
+    start: Annotated[
+        str | dt.datetime | None,
+        Option("DATETIME", "The clock time of minute 0, or now.", CREWS, None, str),
+    ]
+
+
+class PlanOptions(CaseOptions, total=False):
+    crews: Annotated[
+        "int | Table",
+        Option("N|FILE", "A number of crews, or a table of them.", CREWS, 1, str, parse_crews),
+    ]
+
+
+class StormOptions(PlacementOptions, SeedOption, total=False):
+    faults: Annotated[
+        int | None,
+        Option("N", f"Faults in each storm, by default {STORM_FAULTS}.", STORMS, None, int),
+    ]
+    rate_per_km: Annotated[
+        float | None, Option("RATE", "Or the faults expected on each km.", STORMS, None, float)
+    ]
+    area: Annotated[
+        Any,
+        Option(
+            "FILE",
+            "GeoJSON polygons to stay within: in lon and lat if the feeder is on the map.",
+            STORMS,
+            in_python="Also a shapely polygon or a GeoDataFrame.",
+        ),
+    ]
+    repair_median_min: Annotated[
+        float, Option("MIN", "The median of the lognormal repair times.", STORMS, 90.0, float)
+    ]
+    repair_sigma: Annotated[
+        float, Option("SIGMA", "The standard deviation of their logarithm.", STORMS, 0.6, float)
+    ]
+
+
+class StudyOptions(CaseOptions, StormOptions, total=False):
+    crews: Annotated[
+        "int | Sequence[int] | Table",
+        Option("N,N,...", "Crew counts to compare, or a table.", CREWS, 1, str, parse_crew_counts),
+    ]
+    replays: Annotated[
+        int, Option("N", "Replay one plan of each of the first N storms.", None, 5, int)
+    ]
+    workers: Annotated[
+        int | None, Option("N", "Local processes, by default one a core.", None, None, int)
+    ]
+    scheduler: Annotated[
+        str | None, Option("ADDRESS", "A dask scheduler to run on instead.", None, None, str)
+    ]
+
+
+INSPECT = declared(CoordsOption)
+SUBTREE = declared(RoadOptions)
+SOLVE = declared(SolveOptions, time_limit=SOLVE_TIME_LIMIT_S)
+PLAN = declared(PlanOptions)
+REPLAY = declared(PlanOptions, isolation=None)
+DRAW = declared(StormOptions)
+STUDY = declared(StudyOptions, time_limit=2.0)

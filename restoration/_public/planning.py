@@ -1,0 +1,65 @@
+"""`plan` and `demo`."""
+
+from pathlib import Path
+from typing import Unpack
+
+from restoration._files.folder import check_folder
+from restoration._files.table import TableSource
+from restoration._options import FilePath, check_search
+from restoration._options.keywords import PLAN, PlanOptions
+from restoration._options.option import takes
+from restoration._paths import bundled
+from restoration._planning.planner import make_plan
+from restoration._progress import Progress, silent
+from restoration._public.feeder import Feeder, feeder_data
+from restoration._public.plan import Plan
+from restoration._public.roads import road_source
+from restoration._report.plan_files import PLAN_FILES
+from restoration._tables.dates import parse_start
+
+
+@takes(PLAN)
+def plan(
+    feeder: Feeder | FilePath,
+    damage: TableSource,
+    *,
+    out: FilePath | None = None,
+    progress: Progress = silent,
+    **options: Unpack[PlanOptions],
+) -> Plan:
+    """Route the crews so that the fewest customer minutes are lost, and replay it in OpenDSS.
+
+    Args:
+        feeder: A .dss master file, a catalogue name, or what `load_feeder` gave.
+        damage: The damage table. Each table is a CSV or xlsx file, or a DataFrame.
+        out: A folder to write the plan into, as `Plan.save` does.
+        progress: Called with the step at hand and the share of it that is done, or None.
+
+    Raises:
+        InputError: A file, a table or an option is not valid. Nothing has been written.
+    """
+    check_search(options["method"], options["time_limit"], options["seed"])
+    start = None if options["start"] is None else parse_start(options["start"])
+    if out is not None:
+        check_folder(Path(out), PLAN_FILES, inputs=(damage, *options.values()))
+    options["roads"] = road_source(options["roads"])
+    model = feeder_data(feeder, options["coords"], progress)
+    result = Plan(make_plan(model, damage, start, options, progress))
+    if out is not None:
+        progress("Writing the plan", None)
+        result.save(out)
+    return result
+
+
+def demo(*, out: FilePath | None = None, progress: Progress = silent) -> Plan:
+    """Plan a made-up storm on a synthetic feeder that lies along real streets. Works offline."""
+    folder = bundled("feeders") / "demo"
+    return plan(
+        "demo",
+        folder / "damage.csv",
+        out=out,
+        roads="demo",
+        crews=folder / "crews.csv",
+        customers=folder / "customers.csv",
+        progress=progress,
+    )

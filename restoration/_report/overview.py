@@ -1,0 +1,107 @@
+"""A feeder, or a rooted subtree of it, in counts and names."""
+
+import textwrap
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from restoration._feeder.data import FeederData
+from restoration._phrases import counted, some_of
+from restoration._planning.subtree import subtree_buses
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overview:
+    """What a feeder, or a subtree of it, is made of.
+
+    Attributes:
+        roots: The source buses, or the root of the subtree.
+        buses: How many there are, but for those that only an open tie reaches.
+        located_buses: How many of them have coordinates.
+        devices: How many fuses, reclosers, relays and switches there are.
+        loops: One branch of each closed loop.
+        ties: The branches that the model leaves open.
+        subtree_buses: For each bus, how many buses its subtree has, itself included.
+        elements: The names that a damage table can use.
+        load_names: The names that a customer table can use.
+    """
+
+    name: str
+    roots: list[str]
+    buses: int
+    located_buses: int
+    lines: int
+    transformers: int
+    loads: int
+    unsupplied_loads: int
+    customers: int
+    kw: float
+    length_km: float
+    devices: dict[str, int]
+    loops: list[str]
+    ties: list[str]
+    warnings: list[str]
+    subtree_buses: dict[str, int]
+    elements: list[str]
+    load_names: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `restoration inspect --json` prints."""
+        return {"format": 1, **asdict(self)}
+
+    def summary(self, *, names: bool = False) -> str:
+        """The counts and warnings, after every element's and load's name if `names` is set."""
+        devices = ", ".join(counted(count, kind) for kind, count in self.devices.items())
+        lines = [
+            f"{self.name}, from bus {' and '.join(self.roots)}",
+            f"{counted(self.buses, 'bus')} ({self.located_buses:,} with coordinates), "
+            f"{counted(self.lines, 'line')} ({self.length_km:,.1f} km), "
+            f"{counted(self.transformers, 'transformer')}",
+            f"{counted(self.loads, 'load')} ({self.unsupplied_loads:,} without supply), "
+            f"{counted(self.customers, 'customer')}, {self.kw:,.0f} kW",
+            f"Devices: {devices or 'none'}",
+            f"Open ties: {some_of(self.ties) or 'none'}",
+            f"Loops: {some_of(self.loops) or 'none'}",
+            *(f"Warning: {note}" for note in self.warnings),
+        ]
+        if names:
+            listed = "  ".join(self.elements + self.load_names)
+            wrapped = textwrap.wrap(listed, 100, break_long_words=False, break_on_hyphens=False)
+            lines = [*wrapped, "", *lines]
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def overview_of(feeder: FeederData, subtree: str | None = None) -> Overview:
+    """Count the whole feeder, or all that is fed through one bus."""
+    buses = list(feeder.buses) if subtree is None else subtree_buses(feeder, subtree)
+    roots = [source.bus for source in feeder.sources] if subtree is None else buses[:1]
+    inside = set(buses)
+    branches = [branch for branch in feeder.branches if inside.issuperset(branch.buses)]
+    loads = [load for load in feeder.loads if load.terminal.bus in inside]
+    wired = (bus for branch in branches if branch.closed for bus in branch.buses)
+    in_use = {*roots, *wired, *(load.terminal.bus for load in loads)}
+    classes = Counter(branch.name.partition(".")[0] for branch in branches)
+    sizes = feeder.tree.totals(dict.fromkeys(feeder.buses, 1))
+    return Overview(
+        name=feeder.name,
+        roots=roots,
+        buses=len(in_use),
+        located_buses=len(in_use.intersection(feeder.xy)),
+        lines=classes["line"],
+        transformers=classes["transformer"] + classes["autotrans"],
+        loads=len(loads),
+        unsupplied_loads=sum(not load.supplied for load in loads),
+        customers=sum(load.customers for load in loads),
+        kw=sum((load.kw for load in loads), 0.0),
+        length_km=sum((branch.length_km for branch in branches), 0.0),
+        devices=dict(Counter(branch.device for branch in branches if branch.device)),
+        loops=[branch.name for branch in feeder.tree.loops if inside.issuperset(branch.buses)],
+        ties=[branch.name for branch in branches if not branch.closed],
+        warnings=list(feeder.warnings),
+        subtree_buses={bus: size for bus, size in sizes.items() if bus in inside},
+        elements=[*(branch.name for branch in branches), *(f"bus.{bus}" for bus in buses)],
+        load_names=[load.name for load in loads],
+    )

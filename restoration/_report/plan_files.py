@@ -1,0 +1,84 @@
+"""The files of a plan, written and read."""
+
+import csv
+import datetime as dt
+import json
+from pathlib import Path
+from typing import Any
+
+from restoration._errors import InputError
+from restoration._files.documents import check_format, read_json, read_text
+from restoration._files.folder import csv_text, write_together
+from restoration._options import PLAN_FORMAT
+from restoration._report.document import BASELINE_FIELDS, PlanDocument, routes_geojson
+from restoration._report.plan_wording import describe_plan
+from restoration._report.replay_document import replay_of
+
+PLAN_FILES = ("plan.json", "repairs.csv", "loads.csv", "routes.geojson", "report.html")
+_TABLES = ("repairs", "loads")
+
+
+def save_plan(plan: PlanDocument, folder: Path) -> list[Path]:
+    """Write a plan. Files of an earlier plan go if this one has none of their kind."""
+    has_routes = plan.on_map and plan.ways is not None
+    tables = {
+        f"{name}.csv": csv_text(plan.columns[name], plan.fields[name], PLAN_FORMAT)
+        for name in _TABLES
+    }
+    return write_together(
+        folder,
+        {
+            "plan.json": json_text(plan.fields),
+            **tables,
+            "routes.geojson": json_text(routes_geojson(plan), None) if has_routes else None,
+            "report.html": plan.page,
+        },
+    )
+
+
+def read_plan(source: Path) -> PlanDocument:
+    """A plan.json, with the routes and the report of the folder that it was saved in."""
+    path = source / "plan.json" if source.is_dir() else source
+    fields = read_json(path)
+    check_format(fields.get("format"), PLAN_FORMAT, str(path))
+    # Under another name it may lie beside the files of another plan.
+    beside = {each.name: each for each in path.parent.iterdir()} if path.name == "plan.json" else {}
+    try:
+        columns = {name: _columns(fields[name], beside.get(f"{name}.csv")) for name in _TABLES}
+        plan = PlanDocument(
+            fields,
+            columns | {"baselines": list(BASELINE_FIELDS)},
+            _ways(beside.get("routes.geojson"), len(fields["repairs"])),
+            "routes.geojson" in beside or "lon" in columns["repairs"],
+            replay_of(fields),
+            dt.datetime.fromisoformat(fields["start"]) if fields["start"] else None,
+            read_text(beside["report.html"]) if "report.html" in beside else None,
+        )
+        describe_plan(plan)  # So that a missing field is told now, and by its name.
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{path} is not a whole plan (at {error}). Give one that `restoration plan` wrote."
+        ) from None
+    return plan
+
+
+def json_text(content: Any, indent: int | None = 1) -> str:
+    """Strict JSON, in ASCII so that it reads the same in any code page."""
+    return json.dumps(content, indent=indent, allow_nan=False) + "\n"
+
+
+def _columns(rows: list[dict[str, Any]], table: Path | None) -> list[str]:
+    if rows or table is None:
+        return list(dict.fromkeys(column for row in rows for column in row))
+    return next(csv.reader(read_text(table).splitlines()))[:-1]
+
+
+def _ways(path: Path | None, count: int) -> list[list[list[float]]] | None:
+    if path is None:
+        return None
+    ways = [feature["geometry"]["coordinates"] for feature in read_json(path)["features"]]
+    if len(ways) != count:
+        raise InputError(f"{path} is not of the plan beside it. Move it away.")
+    return ways

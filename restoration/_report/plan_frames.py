@@ -1,0 +1,77 @@
+"""The rows of a plan and of its replay, as DataFrames."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from restoration._planning.plan_data import PlanData
+from restoration._planning.verdict import ReplayData
+from restoration._report.document import PlanDocument
+from restoration._report.replay_document import VIOLATIONS, step_fields
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+
+_CLOCK_COLUMNS = {"arrive_at", "finish_at", "restored_at"}
+
+
+def table_frame(plan: PlanDocument, table: str) -> pd.DataFrame:
+    """One of the lists of plan.json, with its clock times as timestamps."""
+    import pandas as pd
+
+    frame = pd.DataFrame(plan.fields.get(table, []), columns=plan.columns[table])
+    if plan.start is not None:
+        zone = plan.start.tzinfo
+        for column in _CLOCK_COLUMNS.intersection(frame.columns):
+            times = pd.to_datetime(frame[column], utc=zone is not None)
+            frame[column] = times.dt.tz_convert(zone) if zone else times
+    return frame.astype({"restored_min": float}) if table == "loads" else frame
+
+
+def routes_frame(plan: PlanDocument) -> gpd.GeoDataFrame:
+    """The repairs, each with the way there if that is known."""
+    import geopandas as gpd
+    from shapely import LineString
+
+    repairs = table_frame(plan, "repairs")
+    lines = [LineString(way) for way in plan.ways or [[]] * len(repairs)]
+    return gpd.GeoDataFrame(repairs, geometry=lines, crs="EPSG:4326" if plan.on_map else None)
+
+
+def travel_frame(plan: PlanData) -> pd.DataFrame:
+    """The minutes from the row's site to the column's."""
+    import pandas as pd
+
+    problem = plan.case.problem
+    starts = plan.case.sites[: problem.num_depots]
+    names = [
+        *(
+            f"start at {site.label}" if site.label in problem.labels else site.label
+            for site in starts
+        ),
+        *problem.labels,
+    ]
+    index, columns = pd.Index(names, name="from"), pd.Index(names, name="to")
+    return pd.DataFrame(problem.travel, index=index, columns=columns, copy=True)
+
+
+def replayed_loads_frame(replay: ReplayData) -> pd.DataFrame:
+    """When OpenDSS showed each load back."""
+    import pandas as pd
+
+    times = replay.trace.restored_min
+    minutes = np.array(list(times.values()), dtype=np.float64)
+    return pd.DataFrame({"name": list(times), "restored_min": minutes})
+
+
+def steps_frame(replay: ReplayData) -> pd.DataFrame:
+    """The steps, with the count of each kind of violation."""
+    import pandas as pd
+
+    return pd.DataFrame(
+        step_fields(step) | {name: getattr(step, name).count for name in VIOLATIONS}
+        for step in replay.trace.steps
+    )

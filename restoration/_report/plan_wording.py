@@ -1,0 +1,135 @@
+"""Plans and replays in a few lines of text."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from restoration._phrases import aligned, counted, duration
+from restoration._planning.verdict import ReplayData
+from restoration._report.document import PlanDocument, Rows
+from restoration._tables.dates import clock_time
+
+_MAX_REPAIRS_SHOWN = 25
+_MAX_MISMATCHES_SHOWN = 10
+_MILESTONES = {
+    "50%": "time_to_50_min",
+    "90%": "time_to_90_min",
+    "99.5%": "time_to_99_5_min",
+    "all": "time_to_100_min",
+}
+_LIMITS = {
+    "undervoltage": ("bus", "below 0.95 pu"),
+    "overvoltage": ("bus", "above 1.05 pu"),
+    "overloads": ("element", "overloaded"),
+}
+
+
+def describe_plan(plan: PlanDocument) -> str:
+    """The terminal summary of a plan."""
+    fields, metrics = plan.fields, plan.fields["metrics"]
+    head = (
+        f"{fields['feeder']}: {counted(len(fields['repairs']), 'repair')}, "
+        f"{counted(len(fields['crews']), 'crew')}, {metrics['customers_interrupted']:,} of "
+        f"{counted(metrics['customers_served'], 'customer')} without power"
+    )
+    outcome = [*score_lines(metrics), proof_line(fields), _saving_line(fields["baselines"])]
+    paragraphs = [
+        [head],
+        _order_lines(plan),
+        [*outcome, *verdict_lines(plan.replay), *limit_lines(plan.replay)],
+        [f"Assumed: {note}" for note in fields["assumptions"]],
+        [f"Warning: {note}" for note in fields["warnings"]],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def describe_replay(replay: ReplayData) -> str:
+    """The terminal summary of a replay."""
+    warnings = (f"Warning: {note}" for note in replay.warnings)
+    return "\n".join(
+        [*verdict_lines(replay), *score_lines(replay.metrics), *limit_lines(replay), *warnings]
+    )
+
+
+def score_lines(metrics: Mapping[str, float]) -> list[str]:
+    """The reliability figures."""
+    back = ", ".join(f"{share} {duration(metrics[name])}" for share, name in _MILESTONES.items())
+    if not math.isfinite(metrics["customer_minutes"]):
+        return [f"Restored after: {back}."]
+    return [
+        f"Customer minutes: {metrics['customer_minutes']:,.0f}. SAIDI {metrics['saidi_min']:,.1f} "
+        f"min, CAIDI {metrics['caidi_min']:,.1f} min, {metrics['energy_not_served_kwh']:,.0f} kWh "
+        "not served.",
+        f"Restored after: {back}.",
+    ]
+
+
+def proof_line(fields: Mapping[str, Any]) -> str:
+    """The objective of a plan.json, with its proof or its gap."""
+    if fields["status"] == "optimal":
+        return f"Objective: {fields['objective']:,.1f}, proven optimal."
+    return (
+        f"Objective: {fields['objective']:,.1f}, feasible with a gap of {fields['gap']:.2%}: no "
+        f"plan is below {fields['lower_bound']:,.1f}."
+    )
+
+
+def _saving_line(baselines: Rows) -> str:
+    savings = (f"{row['saving']:z.1%} against {row['rule'].replace('_', ' ')}" for row in baselines)
+    return f"Saving: {', '.join(savings)}."
+
+
+def verdict_lines(replay: ReplayData) -> list[str]:
+    """Whether OpenDSS agrees, and the first loads where it does not."""
+    loads = counted(len(replay.trace.restored_min), "load")
+    if replay.verified:
+        return [f"Replay: verified in OpenDSS, for each of {loads}."]
+
+    def when(minutes: float | None) -> str:
+        return "no supply" if minutes is None else f"minute {minutes:,.10g}"
+
+    return [
+        f"Replay: NOT verified. OpenDSS disagrees on {len(replay.mismatches):,} of {loads}:"
+    ] + [
+        f"  {each['load']}: planned {when(each['planned_min'])}, "
+        f"replayed {when(each['replayed_min'])}"
+        for each in replay.mismatches[:_MAX_MISMATCHES_SHOWN]
+    ]
+
+
+def limit_lines(replay: ReplayData) -> list[str]:
+    """The voltage and loading violations that the intact feeder does not have."""
+    steps, lines = replay.trace.steps, []
+    for kind, (noun, limit) in _LIMITS.items():
+        failing = [step for step in steps if getattr(step, kind).count]
+        if failing:
+            most = max(getattr(step, kind).count for step in failing)
+            lines.append(
+                f"Limits: up to {counted(most, noun)} newly {limit}, at {len(failing):,} of "
+                f"{counted(len(steps), 'step')}, from minute {failing[0].minute:,.0f}."
+            )
+    judged = sum(step.converged is True for step in steps)
+    where = "any step" if judged == len(steps) else f"the {judged:,} steps that could be judged"
+    return lines or [f"Limits: no new voltage or loading violation at {where}."]
+
+
+def _order_lines(plan: PlanDocument) -> list[str]:
+    def when(minutes: float) -> str:
+        return f"{clock_time(plan.start, minutes):%a %H:%M}" if plan.start else duration(minutes)
+
+    rows = [
+        (
+            repair["element"],
+            repair["crew"],
+            f"{repair['drive_km']:,.1f}",
+            when(repair["arrive_min"]),
+            when(repair["finish_min"]),
+            f"{repair['customers_restored']:,}",
+        )
+        for repair in plan.fields["repairs"][:_MAX_REPAIRS_SHOWN]
+    ]
+    if not rows:
+        return ["Nothing to repair."]
+    lines = aligned([("repair", "crew", "km", "arrive", "finish", "customers back"), *rows], left=2)
+    hidden = len(plan.fields["repairs"]) - len(rows)
+    return lines + ([f"and {hidden:,} more."] if hidden else [])

@@ -1,0 +1,77 @@
+"""The files of a study, written and read."""
+
+import datetime as dt
+import io
+from pathlib import Path
+
+import pandas as pd
+
+from restoration._errors import InputError
+from restoration._files.documents import check_format, read_json, read_text
+from restoration._files.folder import csv_text, write_together
+from restoration._report.page.study import study_page
+from restoration._report.plan_files import json_text
+from restoration._study.study_data import StudyData
+
+STUDY_FORMAT = 1
+_TABLES = ("scenarios", "spread", "gains", "spans", "storms")
+STUDY_FILES = (*(f"{name}.csv" for name in _TABLES), "study.json", "report.html")
+
+
+def save_study(study: StudyData, folder: Path) -> list[Path]:
+    """Write a study's tables, its notes and its report."""
+    notes = {
+        "format": STUDY_FORMAT,
+        "feeder": study.feeder_name,
+        "start": study.start and study.start.isoformat(),
+        "assumptions": study.assumptions,
+        "warnings": study.warnings,
+    }
+    page = study_page(study, study.territory) if study.territory else study.page
+    tables = {f"{name}.csv": _csv(getattr(study, name)) for name in _TABLES}
+    return write_together(folder, tables | {"study.json": json_text(notes), "report.html": page})
+
+
+def read_study(folder: Path) -> StudyData:
+    """A saved study. One without study.json takes its folder's name, and has no notes."""
+    if not (folder / "scenarios.csv").exists():
+        raise InputError(
+            f"{folder} holds no scenarios.csv. Give the folder of a study, or run an interrupted "
+            "one again to finish it."
+        )
+    notes = read_json(folder / "study.json") if (folder / "study.json").exists() else {}
+    check_format(notes.get("format", 1), STUDY_FORMAT, str(folder / "study.json"))
+    scenarios = _table(folder / "scenarios.csv", "scenario", "crews", "status", "verified")
+    if "restored_at" in scenarios:
+        scenarios["restored_at"] = list(map(dt.datetime.fromisoformat, scenarios["restored_at"]))
+    return StudyData(
+        notes.get("feeder", folder.resolve().name),
+        scenarios.astype({"verified": "boolean"}),
+        _table(folder / "spans.csv", "crews", "element"),
+        _table(folder / "storms.csv", "scenario", "element", "repair_min"),
+        tuple(notes.get("assumptions", ())),
+        tuple(notes.get("warnings", ())),
+        dt.datetime.fromisoformat(notes["start"]) if notes.get("start") else None,
+        page=read_text(folder / "report.html") if (folder / "report.html").exists() else None,
+    )
+
+
+def _csv(table: pd.DataFrame) -> str:
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    return csv_text(list(table.columns), rows, STUDY_FORMAT)
+
+
+def _table(path: Path, *needed: str) -> pd.DataFrame:
+    text = read_text(path)
+    try:
+        table = pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    except ValueError:
+        table = pd.DataFrame()
+    if missing := [column for column in (*needed, "format") if column not in table]:
+        raise InputError(
+            f"{path} has no column '{missing[0]}', so it is not as the study wrote it. Run the "
+            "study again, which writes it anew."
+        )
+    for version in table["format"].unique().tolist():
+        check_format(version, STUDY_FORMAT, str(path))
+    return table.drop(columns="format")

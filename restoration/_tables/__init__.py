@@ -1,0 +1,1 @@
+"""The damage, crew, customer and schedule tables, checked against a feeder."""

@@ -1,0 +1,122 @@
+"""A located feeder, which gives the travel between any of its sites."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from restoration._errors import InputError, did_you_mean
+from restoration._phrases import some_of
+from restoration._progress import Progress, silent
+from restoration._travel.notes import distance_text
+from restoration._travel.placement import Placement
+from restoration._travel.roadless import AlongLines, StraightLines
+from restoration._travel.roads.network import Floats, Point, great_circle_m
+from restoration._travel.site import Leg, Site, Travel
+
+if TYPE_CHECKING:
+    from restoration._travel.driving import Driving
+
+# Crews do come from other districts, but not from farther than this.
+MAX_SITE_AWAY_M = 500_000.0
+_OFF_ITS_ELEMENT_M = 1_000.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Geography:
+    """Built once by `locate`, and then asked about any number of storms."""
+
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _buses: frozenset[str]
+    _placement: Placement
+    _means: StraightLines | AlongLines | Driving
+
+    @property
+    def on_map(self) -> bool:
+        """Whether all coordinates are lon/lat."""
+        return self._placement.plane is not None
+
+    @property
+    def bus_xy(self) -> Mapping[str, Point]:
+        """Every bus, in lon/lat or the feeder's own coordinates. Empty if it has none."""
+        return self._placement.bus_xy
+
+    def road_lines(self) -> list[Floats]:
+        """The lon/lat of the open roads round the feeder."""
+        if isinstance(self._means, StraightLines | AlongLines):
+            return []
+        return self._means.road_lines()
+
+    def closed_lines(self) -> list[Floats]:
+        """The lon/lat of the closed stretches of road. At a barrier, they are 3 m long or less."""
+        if isinstance(self._means, StraightLines | AlongLines):
+            return []
+        return self._means.map.closed_lines()
+
+    def position(self, site: Site) -> Point | None:
+        """Where a site is, in the coordinates of `bus_xy`; None if there are none."""
+        if site.lonlat is not None:
+            return self._checked_lonlat(site.label, site.lonlat)
+        if not site.buses:
+            raise InputError(f"{site.label} has no place. Give it a bus, or lon and lat.")
+        for bus in site.buses:
+            if bus not in self._buses:
+                hint = did_you_mean(bus, self._buses)
+                raise InputError(f"{site.label}: the feeder has no bus {bus}.{hint}")
+        return self._middle(site.buses) if self.bus_xy else None
+
+    def travel(self, sites: Sequence[Site], progress: Progress = silent) -> Travel:
+        """The minutes, and on request the way, from each site to each other."""
+        progress("Finding travel times", None)
+        positions = [self.position(site) for site in sites]
+        points = np.array([point for point in positions if point], dtype=np.float64).reshape(-1, 2)
+        if not sites:
+            return Travel(np.zeros((0, 0)), lambda start, end: Leg(0.0, points))
+        travel = self._means.travel(sites, points)
+        if strays := [site.label for site in sites if self._is_stray(site)]:
+            warning = (
+                f"The lon and lat of {some_of(strays)} are over "
+                f"{distance_text(_OFF_ITS_ELEMENT_M)} from where the model has it. They are used "
+                "as given."
+            )
+            return replace(travel, warnings=(warning, *travel.warnings))
+        return travel
+
+    @cached_property
+    def _centre(self) -> Point:
+        lon, lat = np.median(self._placement.points, axis=0).tolist()
+        return lon, lat
+
+    def _middle(self, buses: Sequence[str]) -> Point:
+        # Sorted, so that a span has exactly the same middle from either end.
+        xs, ys = zip(*sorted(self.bus_xy[bus] for bus in buses), strict=True)
+        return sum(xs) / len(xs), sum(ys) / len(ys)
+
+    def _is_stray(self, site: Site) -> bool:
+        if site.lonlat is None or not site.buses:
+            return False
+        middle = self._middle(site.buses)
+        half_span_m = great_circle_m([middle, self.bus_xy[site.buses[0]]])
+        return great_circle_m([middle, site.lonlat]) > half_span_m + _OFF_ITS_ELEMENT_M
+
+    def _checked_lonlat(self, label: str, lonlat: Point) -> Point:
+        if not self.on_map:
+            raise InputError(
+                f"{label} has a lon and lat, but the feeder is not on the map. Place the feeder "
+                "with --crs or --anchor, or leave lon and lat empty."
+            )
+        lon, lat = lonlat
+        away_m = great_circle_m([lonlat, self._centre])
+        is_swapped = away_m > 50_000 and great_circle_m([(lat, lon), self._centre]) < away_m / 10
+        if is_swapped or away_m > MAX_SITE_AWAY_M:
+            cause = "They seem to be swapped." if is_swapped else "Check them, and their signs."
+            raise InputError(
+                f"{label}: lon {lon:g}, lat {lat:g} is {distance_text(away_m)} from the feeder, "
+                f"which is at lon {self._centre[0]:.4f}, lat {self._centre[1]:.4f}. {cause}"
+            )
+        return lon, lat

@@ -1,0 +1,141 @@
+"""Where a feeder's buses lie: on the map, or only in relation to one another."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from restoration._errors import InputError
+from restoration._feeder.data import FeederData
+from restoration._travel import units
+from restoration._travel.coordinates import for_every_bus
+from restoration._travel.notes import Notes
+from restoration._travel.roads.network import Bounds, Floats, Point
+
+if TYPE_CHECKING:
+    from restoration._travel.roads.plane import Plane
+
+
+class Placement(NamedTuple):
+    """Every bus in lon/lat with a `plane` round them, or else in units of `unit_m` metres.
+
+    Attributes:
+        bus_xy: Empty for a feeder whose coordinates tell no two buses apart.
+        is_swapped: The coordinates seem to be degrees with latitude first.
+    """
+
+    bus_xy: Mapping[str, Point]
+    plane: Plane | None = None
+    unit_m: float = 1.0
+    is_swapped: bool = False
+
+    @property
+    def points(self) -> Floats:
+        """The coordinates of all buses."""
+        return np.array(list(self.bus_xy.values()))
+
+    def metres(self, points: Floats) -> Floats:
+        """Coordinates like those of the buses, in metres."""
+        return self.plane.metres(points) if self.plane else points * self.unit_m
+
+    def bounds(self, margin_m: float) -> Bounds:
+        """West, south, east and north of a feeder on the map, with a margin."""
+        points = self.points
+        margin = margin_m / 111_000 / np.array([np.cos(np.radians(np.abs(points[:, 1]).max())), 1])
+        west, south = np.maximum(points.min(axis=0) - margin, (-180, -90)).tolist()
+        east, north = np.minimum(points.max(axis=0) + margin, (180, 90)).tolist()
+        return west, south, east, north
+
+
+def place(
+    feeder: FeederData, notes: Notes, *, crs: Any, anchor: Point | None, xy_units: str | None
+) -> Placement:
+    """Read the coordinates as the options say, and infer what they leave open."""
+    if len(set(feeder.xy.values())) < 2:
+        return Placement({})
+    spans = units.located_spans(feeder)
+    xy = for_every_bus(feeder, notes)
+    points = np.array(list(xy.values()))
+    if crs is not None:
+        placement = _on_map(xy, _from_crs(points, spans, crs, xy_units, notes))
+    elif xy_units is None and units.are_lonlat(points, spans):
+        notes.assumptions.append("The coordinates are taken as longitude and latitude.")
+        placement = _on_map(xy, points)
+    else:
+        placement = _off_map(xy, points, spans, xy_units, notes)
+    if crs is None and xy_units is None and units.are_latlon(points, spans):
+        placement = placement._replace(is_swapped=True)
+        notes.warnings.append(
+            "The coordinates look like longitude and latitude swapped, which distorts distances. "
+            "Give them with --coords as bus, lon, lat."
+        )
+    return placement if anchor is None else anchored(placement, anchor, notes)
+
+
+def anchored(placement: Placement, anchor: Point, notes: Notes) -> Placement:
+    """Move a feeder, north up, so that the middle of its bounding box is at the anchor."""
+    from restoration._travel.roads.plane import Plane
+
+    metres = placement.metres(placement.points)
+    middle = (metres.min(axis=0) + metres.max(axis=0)) / 2
+    notes.assumptions.append(
+        f"The feeder is centred on lon {anchor[0]:.8g}, lat {anchor[1]:.8g}, which need not be its "
+        "true place."
+    )
+    return _on_map(placement.bus_xy, Plane(anchor).lonlat(metres - middle))
+
+
+def _on_map(buses: Mapping[str, Point], lonlat: Floats) -> Placement:
+    from restoration._travel.roads.plane import Plane
+
+    lon, lat = np.median(lonlat, axis=0).tolist()
+    return Placement(dict(zip(buses, map(tuple, lonlat.tolist()), strict=True)), Plane((lon, lat)))
+
+
+def _off_map(
+    xy: Mapping[str, Point], points: Floats, spans: units.Spans, xy_units: str | None, notes: Notes
+) -> Placement:
+    if xy_units is not None:
+        unit_m, name = units.UNIT_M[xy_units], units.UNIT_NAMES[xy_units]
+        notes.assumptions.append(f"The coordinates are in {name}, as given.")
+        _check_lengths(spans.stretch(unit_m), f"in {name}", "--xy-units", notes)
+        return Placement(xy, unit_m=unit_m)
+    scale = units.infer_scale(points, spans)
+    (notes.warnings if scale.is_guess else notes.assumptions).append(scale.reason)
+    return Placement(xy, unit_m=scale.unit_m)
+
+
+def _from_crs(
+    points: Floats, spans: units.Spans, name: Any, xy_units: str | None, notes: Notes
+) -> Floats:
+    import pyproj
+
+    try:
+        crs = pyproj.CRS.from_user_input(name)
+        transformer = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"--crs {name} is not a known CRS. Use a code like EPSG:32617.") from None
+    if crs.is_projected:
+        unit_m = crs.axis_info[0].unit_conversion_factor
+        # The survey foot and the foot differ by two in a million, and both count as "ft".
+        if xy_units is not None and not np.isclose(units.UNIT_M[xy_units], unit_m):
+            points, unit_m = points * units.UNIT_M[xy_units] / unit_m, units.UNIT_M[xy_units]
+        _check_lengths(spans.stretch(unit_m), f"in {name}", "--crs and its unit", notes)
+    lonlat = np.column_stack(transformer.transform(*points.T))
+    if not (np.abs(lonlat) <= (180, 90)).all():
+        raise InputError(
+            f"Coordinates such as {points[0, 0]:.10g}, {points[0, 1]:.10g} are not on the earth in "
+            f"{name} ({crs.name}). Check --crs, and that x, or longitude, comes first."
+        )
+    notes.assumptions.append(f"The coordinates are in {name} ({crs.name}).")
+    return lonlat
+
+
+def _check_lengths(stretch: float | None, reading: str, option: str, notes: Notes) -> None:
+    if stretch is not None and not 0.5 < stretch < 2:
+        notes.warnings.append(
+            f"With the coordinates {reading}, lines are {stretch:.3g} times as long as the "
+            f"distance between their ends. Check {option}."
+        )
