@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from restoration._feeder.data import FeederData
-from restoration._feeder.load import load_feeder
+from restoration._feeder.load import read_feeder
 from restoration._replay.trace import trace_repairs
 
 PRIMARY_BUSES, LOADS = 2522, 1177
@@ -73,7 +73,7 @@ def timed(work: Callable[[], T]) -> tuple[T, float]:
 
 
 def measure(title: str, source: Path | str, repair_count: int) -> str:
-    feeder, load_s = timed(lambda: load_feeder(source))
+    feeder, load_s = timed(lambda: read_feeder(source))
     bare = [sys.executable, "-c", BARE_OPENDSS, feeder.path]
     _, bare_s = timed(lambda: subprocess.run(bare, check=True))
     repairs, expected_min = outward_repairs(feeder, repair_count)

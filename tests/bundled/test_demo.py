@@ -5,7 +5,7 @@ import opendssdirect
 import pandas as pd
 import pytest
 
-from restoration._feeder.load import load_feeder
+from restoration._feeder.load import read_feeder
 from restoration._paths import bundled
 from restoration._travel.locate import locate
 from restoration._travel.roads.catalogue import find
@@ -32,7 +32,7 @@ def test_the_demo_feeder_is_healthy(tmp_path, monkeypatch):
 
 
 def test_the_demo_feeder_is_radial_and_protected():
-    feeder = load_feeder("demo")
+    feeder = read_feeder("demo")
     devices = Counter(branch.device for branch in feeder.branches)
     assert (devices["fuse"], devices["switch"], devices["recloser"]) == (36, 3, 1)
     assert [branch.name for branch in feeder.branches if not branch.closed] == ["line.tie"]
@@ -43,7 +43,7 @@ def test_the_demo_feeder_is_radial_and_protected():
 @pytest.mark.parametrize("name", ["demo", "ieee13"])
 @pytest.mark.parametrize("by_path", [False, True])
 def test_the_sample_damage_lies_beside_the_roads_of_the_same_name(name, by_path):
-    feeder = load_feeder(name)
+    feeder = read_feeder(name)
     geography = locate(feeder, roads=find(name).path if by_path else name)
     sites = [
         Site(each, (each[4:],) if each.startswith("bus.") else feeder.branch_named[each].buses)

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from restoration import load_feeder
 from restoration._errors import InputError
 from restoration._feeder.child import TIME_LIMIT_VARIABLE, EngineCall, run_in_children
-from restoration._feeder.load import load_feeder
 from restoration._progress import silent
 from restoration._replay.trace import trace_repairs
 from tests.feeder import misbehaving
@@ -45,7 +45,7 @@ def test_a_feeder_pickles_and_replays_without_its_files(tmp_path, scratch_root):
 def test_a_script_without_a_main_guard_runs_once_and_never_imports_the_engine(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(
-        "import sys\nfrom restoration._feeder.load import load_feeder\n"
+        "import sys\nfrom restoration import load_feeder\n"
         "print(load_feeder('ieee13'), 'opendssdirect' in sys.modules)"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

@@ -2,6 +2,7 @@
 
 import pytest
 
+from restoration._feeder.read_back import compile_feeder
 from tests.feeder.small import on_engine, ties, warned
 
 # Buses, loads, loads without supply, ties, loops, located buses, and a warning.

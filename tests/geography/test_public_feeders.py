@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from restoration._errors import InputError
-from restoration._feeder.load import load_feeder
+from restoration._feeder.load import read_feeder
 from restoration._travel.locate import locate
 from restoration._travel.roads.network import great_circle_m
 from restoration._travel.site import Site
@@ -29,7 +29,7 @@ def assert_sound(geography, sites):
 
 @pytest.mark.parametrize("master", ["ckt5/Master_ckt5.dss", "ieee8500/Master.dss"])
 def test_feet_of_unknown_origin_in_straight_lines_and_anchored(data, master):
-    feeder = load_feeder(data / "feeders" / master)
+    feeder = read_feeder(data / "feeders" / master)
     plain = locate(feeder)
     assert any("taken as feet" in sentence for sentence in plain.assumptions)
     assert (plain.on_map, plain.warnings, set(plain.bus_xy)) == (False, (), set(feeder.buses))
@@ -39,7 +39,7 @@ def test_feet_of_unknown_origin_in_straight_lines_and_anchored(data, master):
 
 
 def test_chennai_on_its_own_roads_and_on_others(data):
-    feeder = load_feeder(data / "feeders/chennai/master.dss")
+    feeder = read_feeder(data / "feeders/chennai/master.dss")
     geography = locate(feeder, roads=data / "roads/chennai.osm")
     assert geography.warnings == geography.travel(sample(feeder)).warnings == ()
     assert_sound(geography, sample(feeder))

@@ -1,7 +1,7 @@
 import pytest
 
+from restoration import load_roads
 from restoration._travel.roads import files
-from restoration._travel.roads.load import load_roads
 from tests.roads.towns import LADDER, A, town
 
 

@@ -7,9 +7,9 @@ from urllib.parse import parse_qs
 import osmnx as ox
 import pytest
 
+from restoration import load_roads
 from restoration._errors import InputError
 from restoration._travel.roads import download
-from restoration._travel.roads.load import load_roads
 from tests.roads.towns import A, B, E, lonlat, there_and_back_km
 
 BOUNDS = (9.99, 49.99, 10.02, 50.01)

@@ -8,10 +8,10 @@ import shutil
 import numpy as np
 import pytest
 
+from restoration import load_roads
 from restoration._errors import InputError
 from restoration._travel.roads import files, network
 from restoration._travel.roads.catalogue import find
-from restoration._travel.roads.load import load_roads
 from tests.roads.towns import LADDER, A, B, C, lonlat, osm_text, there_and_back_km, town
 
 

@@ -5,9 +5,9 @@ import networkx as nx
 import osmnx as ox
 import pytest
 
+from restoration import load_roads
 from restoration._errors import InputError
 from restoration._travel.locate import locate
-from restoration._travel.roads.load import load_roads
 from tests.roads.towns import TOWN_FEEDER, A, B, D, lonlat, there_and_back_km, town, travel
 
 

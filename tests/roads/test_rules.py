@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from restoration import load_roads
 from restoration._errors import InputError
-from restoration._travel.roads.load import load_roads
 from tests.roads.towns import A, B, there_and_back_km, town, travel
 
 
