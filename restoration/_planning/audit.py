@@ -1,5 +1,7 @@
 """Check and score a plan, or anyone's own schedule, in OpenDSS."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Mapping

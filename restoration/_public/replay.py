@@ -1,5 +1,7 @@
 """`replay`: check and score a plan, or anyone's own schedule, in OpenDSS."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, Unpack
 

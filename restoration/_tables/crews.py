@@ -1,5 +1,7 @@
 """The crew table."""
 
+from __future__ import annotations
+
 import re
 from numbers import Real
 from typing import Any, NamedTuple, cast
