@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from restoration._errors import InputError
-from restoration._feeder.worker import TRAIL, TRAIL_FILE
+from restoration._feeder.worker import JOB_FILE, TRAIL, TRAIL_FILE
 from restoration._progress import Progress, silent
 
 TIME_LIMIT_VARIABLE = "RESTORATION_ENGINE_TIMEOUT"
@@ -61,12 +61,12 @@ class _Child:
         folder = tempfile.TemporaryDirectory(prefix="restoration-", ignore_cleanup_errors=True)
         self._scratch = Path(cleanup.enter_context(folder))
         (self._scratch / TRAIL_FILE).write_bytes(bytes(TRAIL.size))
-        request = pickle.dumps(tuple(job))
+        (self._scratch / JOB_FILE).write_bytes(pickle.dumps(tuple(job)))
         search_path = [*(Path(entry).absolute() for entry in sys.path), Path(__file__).parents[2]]
         with (self._scratch / "log").open("wb") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _START, *map(str, search_path)],
-                stdin=subprocess.PIPE,
+                stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 cwd=self._scratch,
@@ -76,8 +76,8 @@ class _Child:
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self._talker = threading.Thread(target=self._talk, args=(request,), daemon=True)
-        self._talker.start()
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
         cleanup.callback(self._stop)
 
     def result(self, progress: Progress) -> Any:
@@ -99,24 +99,20 @@ class _Child:
                 raise self._failure(kind, content)
             progress(*content)
 
-    def _talk(self, request: bytes) -> None:
-        assert self._process.stdin and self._process.stdout
-        with contextlib.suppress(OSError):
-            self._process.stdin.write(request)
-            self._process.stdin.flush()
+    def _listen(self) -> None:
+        assert self._process.stdout
         try:
-            while True:
-                self._messages.put(pickle.load(self._process.stdout))
+            with self._process.stdout as answers:
+                while True:
+                    if (message := pickle.load(answers))[0] != "ping":
+                        self._messages.put(message)
         except (EOFError, OSError, pickle.UnpicklingError):
             self._messages.put(("crash", None))
 
     def _stop(self) -> None:
         self._process.kill()
         self._process.wait()
-        self._talker.join()
-        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
-            with contextlib.suppress(OSError):
-                pipe.close()
+        self._listener.join()
 
     def _trail(self) -> tuple[int, str]:
         beats, what = TRAIL.unpack((self._scratch / TRAIL_FILE).read_bytes())

@@ -19,3 +19,10 @@ def run_for_ever(engine, progress, pulse):
         pulse.touch()
         progress("Still running", None)
         time.sleep(0.01)
+
+
+def work_in_silence(engine, progress, pulse):
+    progress("Started", None)
+    for _ in range(3000):
+        pulse.touch()
+        time.sleep(0.01)

@@ -88,6 +88,33 @@ def test_ctrl_c_kills_the_child(tmp_path, scratch_root):
     assert list(scratch_root.iterdir()) == []
 
 
+KILLED_PARENT = """
+import os, pathlib, sys
+from restoration._feeder.child import EngineCall, run_in_children
+from tests.feeder.misbehaving import work_in_silence
+pulse = pathlib.Path(sys.argv[1])
+run_in_children([EngineCall(work_in_silence, (pulse,))], pulse, lambda *step: os._exit(9))
+"""
+
+
+def test_a_killed_parent_leaves_no_child(tmp_path, scratch_root):
+    pulse = tmp_path / "pulse"
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(sys.path),
+        "TMPDIR": str(scratch_root),
+    }
+    parent = subprocess.run([sys.executable, "-c", KILLED_PARENT, pulse], env=environment)
+    assert parent.returncode == 9
+    for _ in range(20):
+        pulse.unlink(missing_ok=True)
+        time.sleep(0.5)
+        if not pulse.exists():
+            break
+    assert not pulse.exists()
+    # Windows cannot remove the folder of a running process.
+    assert list(scratch_root.iterdir()) == [] or os.name == "nt"
+
+
 @pytest.mark.parametrize(
     ("source", "coords", "message"),
     [
