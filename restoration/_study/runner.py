@@ -57,7 +57,7 @@ def run_study(
         statistics.spans_table(kept, scenarios),
         statistics.storms_table(kept),
         (*storms.assumptions, *territory.assumptions, *crew_assumptions(first_case, rosters[0])),
-        (*territory.warnings, *rosters[0].warnings),
+        (*territory.warnings, *rosters[0].warnings, *journal.warnings(kept)),
         start,
         territory,
     )

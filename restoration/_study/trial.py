@@ -14,8 +14,9 @@ from restoration._planning.planner import verify
 from restoration._planning.territory import Territory
 from restoration._progress import Progress, silent
 from restoration._solver.methods import run_method, warm_up
-from restoration._solver.problem import Floats
+from restoration._solver.problem import Floats, Problem
 from restoration._solver.settings import Settings
+from restoration._solver.solution import Solution
 from restoration._solver.timeline import timeline
 from restoration._study.storms import Storms
 from restoration._tables.crews import CrewRow
@@ -32,7 +33,7 @@ class Task(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One scenario planned for one crew count.
+    """One scenario planned for one crew count. A new field needs a default, for older journals.
 
     Attributes:
         verified: The replay's verdict; None if it was not replayed.
@@ -75,6 +76,20 @@ class Experiment:
             warm_up(case.problem, self.method, Settings(progress=progress))
         return cases[0]
 
+    def solve(self, problem: Problem) -> Solution:
+        """Solve as every machine would."""
+        settings = Settings(
+            time_limit_s=self.effort if self.method == "mip" else math.inf,
+            effort=self.effort,
+            seed=self.storms.seed,
+            memory_mb=_WORKER_MEMORY_MB,
+            threads=1,
+        )
+        solution = run_method(problem, self.method, settings)
+        if solution.interrupted:
+            raise KeyboardInterrupt  # A search that was cut short must not be kept as a result.
+        return solution
+
     def _cases(self, scenario: int, crew_counts: Iterable[int]) -> list[Case]:
         damage = self.storms.damage(scenario, self.territory)
         try:
@@ -85,16 +100,7 @@ class Experiment:
             ) from None
 
     def _trial(self, task: Task, case: Case) -> Trial:
-        settings = Settings(
-            time_limit_s=self.effort if self.method == "mip" else math.inf,
-            effort=self.effort,
-            seed=self.storms.seed,
-            memory_mb=_WORKER_MEMORY_MB,
-            threads=1,
-        )
-        solution = run_method(case.problem, self.method, settings)
-        if solution.interrupted:
-            raise KeyboardInterrupt  # A search that was cut short must not be kept as a result.
+        solution = self.solve(case.problem)
         times = timeline(case.problem, solution.routes)
         verified = None
         if len(case.crews) == task.replayed_count:

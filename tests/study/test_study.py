@@ -118,7 +118,7 @@ def test_another_study_is_never_mixed_in(feeder, tmp_path, change, named):
     with pytest.raises(InputError, match=f"differs in: {named}"):
         restoration.study(feeder, **options, **change)
     assert (tmp_path / "journal.jsonl").read_bytes() == before
-    assert json.loads(before.splitlines()[0])["format"] == 1
+    assert json.loads(before.splitlines()[0])["format"] == 2
 
 
 def test_storms_without_damage(feeder, tmp_path):
