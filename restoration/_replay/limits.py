@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from restoration._feeder.engine import Engine
 from restoration._feeder.parts import Branch
+from restoration._feeder.powerflow import PowerFlow
 from restoration._progress import Progress
-from restoration._replay.powerflow import PowerFlow
 from restoration._replay.records import Reading, Violations
 from restoration._replay.switchboard import Switchboard, Timetable
 

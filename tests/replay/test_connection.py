@@ -7,14 +7,14 @@ import networkx as nx
 import pytest
 
 from restoration._replay.connection import replay_connection
-from restoration._replay.switchboard import Storm
+from restoration._replay.switchboard import Timetable
 from tests.feeder.small import CIRCUIT, MODEL, TIE, on_engine, read
 from tests.models import BRANCHED
 
 
 def restored(feeder, finish_min, by_device=False):
     minutes = tuple(sorted(set(finish_min.values()) - {math.inf}))
-    found = on_engine(replay_connection, Storm(feeder.script, finish_min, minutes, by_device))
+    found = on_engine(replay_connection, Timetable(feeder.script, finish_min, minutes, by_device))
     return {name.removeprefix("load."): minute for name, minute in found.restored_min.items()}
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from restoration._replay.limits import replay_limits
 from restoration._replay.records import Violations
-from restoration._replay.switchboard import Storm
+from restoration._replay.switchboard import Timetable
 from tests.feeder.small import BASES, CIRCUIT, LINES, LOADS, MODEL, TIE, on_engine, read
 
 STIFF = CIRCUIT + "~ mvasc3=1e7 mvasc1=1e7\n"
@@ -13,7 +13,7 @@ KINDS = ("undervoltage", "overvoltage", "overloads")
 
 def findings(folder, script, finish_min):
     """Those of the intact feeder, of the state after the storm, and of each repair."""
-    storm = Storm(read(folder, script).script, finish_min, sorted(finish_min.values()), False)
+    storm = Timetable(read(folder, script).script, finish_min, sorted(finish_min.values()), False)
     return on_engine(replay_limits, storm)
 
 
@@ -66,7 +66,9 @@ def test_a_regulator_does_not_run_away_in_the_dark(tmp_path):
     feeder = read(tmp_path, MODEL + script)
 
     def tap_in_the_dark(engine, progress):
-        replay_limits(engine, progress, Storm(feeder.script, {"line.ac": 5, "line.ab": 1}, [1], 0))
+        replay_limits(
+            engine, progress, Timetable(feeder.script, {"line.ac": 5, "line.ab": 1}, [1], 0)
+        )
         engine.api.RegControls.Name("reg")
         return engine.api.RegControls.TapNumber()
 

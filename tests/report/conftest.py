@@ -46,16 +46,19 @@ def hostile(branched):
     damage = pd.DataFrame({"element": ["line.ad", "line.bc"], "repair_min": 9, HOSTILE: HOSTILE})
     crews = pd.DataFrame({"crew": [HOSTILE, "b"], "skills": None})
     plan = restoration.plan(branched, damage.assign(skill="<b>tree"), crews=crews)
-    loads = (branched.loads[0]._replace(name=HOSTILE), *branched.loads[1:])
-    feeder = dataclasses.replace(branched, name=HOSTILE, warnings=(HOSTILE,), _loads=loads)
-    territory = dataclasses.replace(plan._case.territory, feeder=feeder)
+    data = plan._data
+    loads = (branched._data.loads[0]._replace(name=HOSTILE), *branched._data.loads[1:])
+    feeder = dataclasses.replace(branched._data, name=HOSTILE, warnings=(HOSTILE,), loads=loads)
+    territory = dataclasses.replace(data.case.territory, feeder=feeder)
     mismatch = {"load": HOSTILE, "planned_min": 5.0, "replayed_min": None}
-    return dataclasses.replace(
-        plan,
-        warnings=(HOSTILE,),
-        assumptions=(HOSTILE,),
-        replay=dataclasses.replace(plan.replay, verified=False, mismatches=(mismatch,)),
-        _case=dataclasses.replace(plan._case, territory=territory),
+    return restoration.Plan(
+        dataclasses.replace(
+            data,
+            warnings=(HOSTILE,),
+            assumptions=(HOSTILE,),
+            replay=dataclasses.replace(data.replay, mismatches=(mismatch,)),
+            case=dataclasses.replace(data.case, territory=territory),
+        )
     )
 
 

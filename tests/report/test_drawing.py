@@ -44,7 +44,7 @@ def test_a_very_deep_feeder_with_an_island_is_drawn():
 
 def test_lines_light_with_the_repairs_above_them(shifts):
     finish = shifts.repairs.set_index("element")["finish_min"]
-    assert restored_min(shifts)[1] == {
+    assert restored_min(shifts._data)[1] == {
         "line.sa": 0,
         "line.ab": 0,
         "line.bc": finish["line.bc"],
@@ -54,15 +54,15 @@ def test_lines_light_with_the_repairs_above_them(shifts):
 
 
 def test_the_area_under_each_curve_is_its_customer_minutes(demo):
-    for rule in demo._baselines:
-        curve = series.outage_curve(demo, rule.restored_min)
+    for rule in demo._data.baselines:
+        curve = series.outage_curve(demo._data, rule.restored_min)
         area = np.diff(curve.minutes) @ curve.customers[:-1]
         assert area == pytest.approx(rule.customer_minutes)
 
 
 def test_an_unsupplied_load_says_so(shifts):
-    minutes = np.append(np.nan, shifts._restored_min[1:])
-    rows = loads_table(dataclasses.replace(shifts, _restored_min=minutes)).rows
+    minutes = np.append(np.nan, shifts._data.restored_min[1:])
+    rows = loads_table(dataclasses.replace(shifts._data, restored_min=minutes)).rows
     assert {row[0]: row[2] for row in rows}["load.a"] == "No supply"
 
 
@@ -75,10 +75,9 @@ def test_findings_name_the_worst_and_each_change(undamaged):
         dataclasses.replace(sagging, minute=40, min_voltage_pu=0.92),
         Step(90, ("line.bc",), 2, 2, True, 0.97, "e"),
     )
-    trace = dataclasses.replace(undamaged.replay._trace, steps=steps)
-    plan = dataclasses.replace(
-        undamaged, replay=dataclasses.replace(undamaged.replay, _trace=trace)
-    )
+    undamaged = undamaged._data
+    trace = dataclasses.replace(undamaged.replay.trace, steps=steps)
+    plan = dataclasses.replace(undamaged, replay=dataclasses.replace(undamaged.replay, trace=trace))
     lowest, highest, _ = readings_table(plan).rows
     assert (lowest[2:], highest[2]) == (("0.910 pu at c", "30 min"), "Not judged")
     assert [row[:3] for row in violations_table(plan).rows] == [
@@ -102,7 +101,7 @@ def test_an_axis_covers_its_data_with_a_few_distinct_ticks(highest):
 
 
 def test_too_many_roads_are_thinned(demo, monkeypatch):
-    scene = scene_of(demo._case.territory.feeder, demo._case.territory.geography)
+    scene = scene_of(demo._data.case.territory.feeder, demo._data.case.territory.geography)
     whole = Canvas(scene, scene.bounds()).roads
     monkeypatch.setattr("restoration._report.page.canvas._MOST_ROAD_POINTS", 100)
     thinned = Canvas(scene, scene.bounds()).roads
@@ -111,7 +110,7 @@ def test_too_many_roads_are_thinned(demo, monkeypatch):
 
 
 def test_a_rest_splits_the_repair_that_it_interrupts(shifts):
-    day, spare = series.shifts(shifts)
+    day, spare = series.work_lists(shifts._data)
     first, second = (day.working(each.arrive_min, each.finish_min) for each in day.stops.values())
     assert (day.rests, spare.rests) == ([(60, 540)], [])
     assert (len(first), len(second)) == (1, 2)

@@ -6,6 +6,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import restoration
+from restoration import Feeder
 from tests.models import sketch
 from tests.report.conftest import HOSTILE
 
@@ -32,7 +33,7 @@ def test_the_map_numbers_each_repair_at_its_lon_and_lat(demo, ax):
 
 def test_the_tree_puts_each_repair_one_step_right_of_its_parent(demo, ax):
     depth = {text.get_text(): text.xy[0] for text in demo.plot_tree(ax).texts}
-    names = [job.element for job in demo._case.jobs]
+    names = demo.problem.labels
     for name, parent in zip(names, demo.problem.parent, strict=True):
         assert depth[name] == (1 if parent < 0 else depth[names[parent]] + 1)
 
@@ -72,7 +73,7 @@ def test_cards_give_the_figures(demo, study, branched):
 
 
 def test_cards_escape_what_users_wrote(hostile):
-    for result in (hostile, hostile.replay, hostile._case.territory.feeder):
+    for result in (hostile, hostile.replay, Feeder(hostile._data.case.territory.feeder)):
         card = result._repr_html_()
         assert "<img" not in card
         assert HOSTILE in html.unescape(card)

@@ -130,7 +130,7 @@ def test_a_closed_road_is_on_the_map(open_report, demo):
     roads = restoration.load_roads("demo")
     ways = roads.to_geodataframe().nlargest(1, "length_m")["osmid"].item()
     damage = demo.repairs[["element", "repair_min"]].head(1)
-    plan = restoration.plan(demo._case.territory.feeder, damage, roads=roads, closures=ways)
+    plan = restoration.plan("demo", damage, roads=roads, closures=ways)
     page = open_report(plan)
     assert page.locator(".closures").bounding_box()["height"] > 20
     assert "Closed road" in page.inner_text("#map .legend")
@@ -184,8 +184,8 @@ def test_a_study_shows_its_spread_gains_and_spans(open_report, study):
 
 
 def test_a_study_of_one_storm_that_failed_its_replay(open_report, study):
-    trial = study._trials[0]._replace(verified=False)
-    page = open_report(dataclasses.replace(study, crew_counts=(1,), _trials=(trial,)))
+    failed = study.scenarios.head(1).assign(verified=False)
+    page = open_report(restoration.Study(dataclasses.replace(study._data, scenarios=failed)))
     assert "disagrees" in page.inner_text(".alarm")
     assert "nan" not in page.inner_html("main").lower()
     assert page.locator("#gains").count() == 0

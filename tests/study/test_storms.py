@@ -5,14 +5,24 @@ import shapely
 
 import restoration
 from restoration import InputError
-from restoration._planning.territory import survey
+from restoration._planning.territory import build_territory
 from restoration._study.storms import storms_on
 from tests.models import sketch
 
 
 def draws(feeder, count, faults=None, rate_per_km=None, median_min=60, sigma=0.5):
-    territory = survey(feeder)
-    storms = storms_on(territory, faults, rate_per_km, None, median_min, sigma, 7)
+    territory = build_territory(getattr(feeder, "_data", feeder), {})
+    storms = storms_on(
+        territory,
+        {
+            "faults": faults,
+            "rate_per_km": rate_per_km,
+            "area": None,
+            "repair_median_min": median_min,
+            "repair_sigma": sigma,
+            "seed": 7,
+        },
+    )
     return [storms.damage(scenario, territory).jobs for scenario in range(count)]
 
 
@@ -50,7 +60,7 @@ def test_storms_that_leave_two_feeds_are_drawn_again():
 
 
 def test_an_area_holds_the_damage(ieee13):
-    (west, south), (east, north) = sorted([ieee13.xy["684"], ieee13.xy["611"]])
+    (west, south), (east, north) = sorted([ieee13._data.xy["684"], ieee13._data.xy["611"]])
     area = shapely.Point((west + east) / 2, (south + north) / 2).buffer(1)
     assert restoration.draw_damage(ieee13, area=area)["element"].tolist() == ["line.684611"]
 
