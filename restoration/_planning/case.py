@@ -12,6 +12,7 @@ from restoration._planning.precedence import Precedence
 from restoration._planning.territory import Territory
 from restoration._progress import Progress, silent
 from restoration._solver.problem import Crew, Floats, Problem
+from restoration._solver.timeline import Timeline
 from restoration._tables.crews import CrewRow
 from restoration._tables.damage import Damage, Job
 from restoration._travel.site import Site, Travel
@@ -29,9 +30,9 @@ class Case:
     precedence: Precedence
     problem: Problem
 
-    def restored_min(self, lit_min: Floats) -> Floats:
-        """When each load is back, given when each fault is lit; NaN if it never had supply."""
-        minutes = np.append(lit_min, 0.0)[self.precedence.load_fault]
+    def restored_min(self, times: Timeline) -> Floats:
+        """When each load is back; NaN if it never had supply."""
+        minutes = np.append(times.lit, 0.0)[self.precedence.load_fault]
         return np.where(self.territory.is_supplied, minutes, np.nan)
 
 

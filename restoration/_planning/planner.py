@@ -50,7 +50,7 @@ def verify(case: Case, times: Timeline, *, check_limits: bool, progress: Progres
         check_limits=check_limits,
         progress=progress,
     )
-    promised = by_load_name(territory.feeder, case.restored_min(times.lit))
+    promised = by_load_name(territory.feeder, case.restored_min(times))
     return judge(territory.feeder, trace, promised, territory.customers.count)
 
 
@@ -67,7 +67,7 @@ def _assemble(
     replay = verify(case, times, check_limits=True, progress=progress)
     progress("Tracing the routes", None)
     repairs = list_repairs(case, solution.routes, times)
-    restored_min = case.restored_min(times.lit)
+    restored_min = case.restored_min(times)
     metrics = reliability(restored_min, territory.customers.count, territory.load_kw)
     metrics["last_repair_min"] = float(times.finish.max(initial=0.0))
     metrics["drive_km"] = sum((repair.drive_km for repair in repairs), 0.0)

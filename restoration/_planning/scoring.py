@@ -57,7 +57,7 @@ def score_rules(case: Case, objective: float) -> tuple[Baseline, ...]:
     baselines = []
     for rule in _RULES:
         times = timeline(case.problem, rule(case.problem))
-        restored_min = case.restored_min(times.lit)
+        restored_min = case.restored_min(times)
         figures = reliability(restored_min, territory.customers.count, territory.load_kw)
         saving = 1 - objective / times.objective if times.objective else 0.0
         baselines.append(

@@ -114,7 +114,7 @@ class Experiment:
             solution.objective,
             solution.lower_bound,
             verified,
-            reliability(case.restored_min(times.lit), customers, kw),
+            reliability(case.restored_min(times), customers, kw),
             [(job.element, job.repair_min, shares[i]) for i, job in enumerate(case.jobs)],
         )
 
