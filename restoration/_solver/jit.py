@@ -1,14 +1,11 @@
 """The one way that kernels are declared: compiled by numba, cached, and free of the GIL."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from restoration._paths import cache_folder
+from restoration._solver.kernel_cache import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,21 +40,6 @@ def _compiled(function: F, **options: bool) -> F:
 
 
 def _cached(function: F, **options: bool) -> F:
-    users_folder = numba.config.CACHE_DIR
-    root = Path(users_folder) if users_folder else cache_folder("kernels")
-    numba.config.CACHE_DIR = str(root / _digest(Path(function.__code__.co_filename).parent))
-    try:
-        return _compiled(function, cache=True, **options)
-    finally:
-        numba.config.CACHE_DIR = users_folder
-
-
-@cache
-def _digest(folder: Path) -> str:
-    """Name a cache after all the source in a folder.
-
-    Numba checks only the file of the kernel itself, and would go on using stale code after a
-    change to a subroutine in another file. So a kernel may call into its own folder only.
-    """
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(sources + Path(__file__).read_bytes()).hexdigest()[:16]
+    compiled = _compiled(function, **options)
+    keep_on_disk(compiled, function)
+    return compiled
