@@ -1,12 +1,20 @@
-"""The moment at which a plan starts, in the usual ways to write one."""
+"""The start of a plan and the clock times in its tables, in the usual ways to write them."""
 
 import datetime as dt
 import re
 import warnings
+from typing import Any
 
 from restoration._errors import InputError
+from restoration._files import values
+from restoration._files.values import CellError
 
 _EXAMPLE = "Write it as 2026-01-31 06:00, with an offset such as -05:00 if you want one."
+_TIME_OF_DAY = re.compile(
+    r"(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs|uhr)?",
+    re.ASCII,
+)
 
 
 def parse_start(start: str | dt.date) -> dt.datetime:
@@ -18,17 +26,50 @@ def parse_start(start: str | dt.date) -> dt.datetime:
     written = " ".join(str(start).split())
     if written.lower() == "now":
         return dt.datetime.now().replace(second=0, microsecond=0)
-    year_first = re.match(r"\d{4}", written) is not None
-    # Dates with dots put the day first wherever they are used.
-    dotted = re.match(r"\d{1,2}\. ?\d{1,2}\. ?\d{4}", written) is not None
-    day_first_options = [False] if year_first else [True] if dotted else [False, True]
-    readings = sorted({_parse(written, day_first) for day_first in day_first_options})
-    if len(readings) > 1:
-        raise InputError(
-            f"The start '{written}' could be {readings[0]:%d %B %Y} or {readings[1]:%d %B %Y}. "
-            + _EXAMPLE
-        )
-    return readings[0]
+    try:
+        return _date_and_time(written)
+    except CellError as error:
+        raise InputError(f"The start '{written}' {error}") from None
+
+
+def minutes_after(start: dt.datetime | None, cell: Any) -> float:
+    """The real minutes from the start to a cell's date and time, which are negative before it.
+
+    A time of day is the next one, from the start's own minute on. A time with no offset is on the
+    start's clock. If the start has none, an offset in the cell is refused.
+    """
+    if start is None:
+        raise CellError("is a clock time, which needs --start, the clock time of minute 0.")
+    if (time := time_of_day(cell)) is not None:
+        moment = dt.datetime.combine(start.date(), time, start.tzinfo)
+        if moment < start.replace(second=0, microsecond=0):
+            moment += dt.timedelta(days=1)
+        return max(0.0, _elapsed_min(start, moment))
+    moment = cell if isinstance(cell, dt.datetime) else _date_and_time(_with_time(cell))
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=start.tzinfo)
+    elif start.tzinfo is None:
+        raise CellError(f"has an offset, and the start has none. Add {moment:%z} to --start.")
+    return _elapsed_min(start, moment)
+
+
+def time_of_day(cell: Any) -> dt.time | None:
+    """Such as 22:30, 22.30, 2230 or 10:30 pm; None if the cell is anything else."""
+    if isinstance(cell, dt.datetime):  # Excel puts a bare time on its first day.
+        return cell.time() if cell.year <= 1900 else None
+    if isinstance(cell, dt.time):
+        return cell
+    if isinstance(cell, dt.timedelta):
+        return (dt.datetime.min + cell).time() if cell.days == 0 else None
+    found = _TIME_OF_DAY.fullmatch(re.sub(r"^(\d\d)(\d\d)\b", r"\1:\2", values.name(cell)))
+    if found is None or not (found["minute"] or found["half"]) or isinstance(cell, float):
+        return None
+    hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
+    if found["half"] and 1 <= hour <= 12:
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
+    elif found["half"] or (hour, minute, second) > (24, 0, 0):
+        return None
+    return dt.time(hour % 24, minute, second)
 
 
 def clock_time(start: dt.datetime, minutes: float) -> dt.datetime:
@@ -37,6 +78,30 @@ def clock_time(start: dt.datetime, minutes: float) -> dt.datetime:
     if start.tzinfo is None:
         return start + elapsed
     return (start.astimezone(dt.UTC) + elapsed).astimezone(start.tzinfo)
+
+
+def _elapsed_min(start: dt.datetime, moment: dt.datetime) -> float:
+    if start.tzinfo is not None:  # Within one zone, Python would subtract the wall clocks.
+        start, moment = start.astimezone(dt.UTC), moment.astimezone(dt.UTC)
+    return (moment - start).total_seconds() / 60
+
+
+def _with_time(cell: Any) -> str:
+    written = " ".join(values.text(cell).split())
+    if not re.search(r"\d:\d\d|[ T]\d\d?[.h]\d\d(?![\d.])|\d ?[ap]\.?m\b", written, re.IGNORECASE):
+        raise CellError("has no time of day. Write one such as 22:30, or 2026-01-31 22:30.")
+    return written
+
+
+def _date_and_time(written: str) -> dt.datetime:
+    year_first = re.match(r"\d{4}", written) is not None
+    # Dates with dots put the day first wherever they are used.
+    dotted = re.match(r"\d{1,2}\. ?\d{1,2}\. ?\d{4}", written) is not None
+    day_first_options = [False] if year_first else [True] if dotted else [False, True]
+    readings = sorted({_parse(written, day_first) for day_first in day_first_options})
+    if len(readings) > 1:
+        raise CellError(f"could be {readings[0]:%d %B %Y} or {readings[1]:%d %B %Y}. {_EXAMPLE}")
+    return readings[0]
 
 
 def _parse(written: str, day_first: bool) -> dt.datetime:
@@ -56,7 +121,7 @@ def _parse(written: str, day_first: bool) -> dt.datetime:
             )
         is_whole = first == second and 1900 < first.year < 9000
     except (ValueError, OverflowError):
-        raise InputError(f"The start '{written}' is not a date and time. {_EXAMPLE}") from None
+        raise CellError(f"is not a date and time. {_EXAMPLE}") from None
     if not is_whole:
-        raise InputError(f"The start '{written}' is not a whole date. {_EXAMPLE}")
+        raise CellError(f"is not a whole date. {_EXAMPLE}")
     return first
