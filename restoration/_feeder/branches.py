@@ -79,6 +79,20 @@ def _with_length(engine: Engine, line: Branch) -> Branch:
     return line._replace(length_km=lines.Length() * _KM_PER_UNIT[unit])
 
 
+def read_controlled(engine: Engine, branches: list[Branch]) -> dict[str, str]:
+    """The branch that each device opens, and the transformer that each RegControl taps."""
+    known, value = {branch.name for branch in branches}, engine.api.Properties.Value
+    controlled = {
+        name: value("switchedobj").lower()
+        for kind in policy.DEVICE_KINDS
+        for name in engine.each_enabled(kind)
+    }
+    for name in engine.each_enabled("regcontrol"):
+        tapped = f"transformer.{engine.api.RegControls.Transformer().lower()}"
+        controlled[name] = tapped if tapped in known else f"autotrans.{tapped.partition('.')[2]}"
+    return {name: branch for name, branch in controlled.items() if branch in known}
+
+
 def _read_devices(engine: Engine) -> dict[str, str]:
     return {
         engine.api.Properties.Value("switchedobj").lower(): device

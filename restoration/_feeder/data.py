@@ -18,6 +18,7 @@ class FeederData:
         path: Its master file.
         xy: Only the buses that the model locates, in its own coordinates.
         script: What the engine was given, so that a replay needs none of the user's files.
+        controlled: The branch of each fuse, recloser, relay, SwtControl and RegControl.
     """
 
     name: str
@@ -29,6 +30,7 @@ class FeederData:
     sources: tuple[Terminal, ...]
     xy: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     script: Script | None = None
+    controlled: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def tree(self) -> Tree:

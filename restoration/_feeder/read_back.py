@@ -3,7 +3,12 @@
 from pathlib import Path
 
 from restoration._errors import InputError
-from restoration._feeder.branches import read_branches, read_sources, read_terminals
+from restoration._feeder.branches import (
+    read_branches,
+    read_controlled,
+    read_sources,
+    read_terminals,
+)
 from restoration._feeder.compiler import Compiler
 from restoration._feeder.coordinates import locate
 from restoration._feeder.data import FeederData
@@ -51,6 +56,7 @@ def compile_feeder(
         sources=tuple(sources.values()),
         xy=xy,
         script=script,
+        controlled=read_controlled(engine, branches),
     )
 
 

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypedDict
 
 from restoration._options import (
+    COLD_LOAD,
+    MAX_LOADING_PCT,
     MEMORY_MB,
+    MIN_VOLTAGE_PU,
     SOLVE_TIME_LIMIT_S,
     STORM_FAULTS,
     FilePath,
     Isolation,
     Method,
+    Switching,
     Weight,
     XyUnits,
 )
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 Table: TypeAlias = "FilePath | pd.DataFrame"
 
 MAP, CREWS, SOLVER, STORMS = "Map", "Crews and customers", "Solver", "Storms"
+TIES = "Switching"
 
 
 class CoordsOption(TypedDict, total=False):
@@ -99,7 +104,29 @@ class SolveOptions(SearchOptions, total=False):
     memory_mb: Annotated[float, Option("MB", "The memory budget.", SOLVER, MEMORY_MB, float)]
 
 
-class CaseOptions(TerritoryOptions, SearchOptions, total=False):
+class SwitchingOptions(TypedDict, total=False):
+    switching: Annotated[
+        Switching,
+        Option("off|remote|manual", "How switches and ties are worked.", TIES, "off", Switching),
+    ]
+    switches: Annotated[
+        "Table | None", Option("FILE", "A table: element, operation, operate_min.", TIES)
+    ]
+    min_voltage: Annotated[
+        float,
+        Option("PU", "The lowest voltage while a tie is closed.", TIES, MIN_VOLTAGE_PU, float),
+    ]
+    max_loading: Annotated[
+        float,
+        Option("PCT", "The highest share of an emergency rating.", TIES, MAX_LOADING_PCT, float),
+    ]
+    cold_load: Annotated[
+        float,
+        Option("FACTOR", "Multiplies transferred loads for those limits.", TIES, COLD_LOAD, float),
+    ]
+
+
+class CaseOptions(TerritoryOptions, SwitchingOptions, SearchOptions, total=False):
     """What `plan`, `replay` and `study` all take."""
 
     start: Annotated[
@@ -160,6 +187,8 @@ INSPECT = declared(CoordsOption)
 SUBTREE = declared(RoadOptions)
 SOLVE = declared(SolveOptions, time_limit=SOLVE_TIME_LIMIT_S)
 PLAN = declared(PlanOptions)
-REPLAY = declared(PlanOptions, isolation=None)
+REPLAY = declared(
+    PlanOptions, isolation=None, switching=None, min_voltage=None, max_loading=None, cold_load=None
+)
 DRAW = declared(StormOptions)
 STUDY = declared(StudyOptions, time_limit=2.0)

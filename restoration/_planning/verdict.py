@@ -31,8 +31,12 @@ class ReplayData:
     warnings: tuple[str, ...]
 
     @property
+    def failures(self) -> tuple[str, ...]:
+        return self.trace.failures
+
+    @property
     def verified(self) -> bool:
-        return not self.mismatches
+        return not self.mismatches and not self.failures
 
 
 def judge(
@@ -42,7 +46,9 @@ def judge(
     customers: Floats,
     warnings: tuple[str, ...] = (),
 ) -> ReplayData:
-    """Compare load by load. A load with no promise, or left dark, is a mismatch too."""
+    """Compare load by load. A load with no promise is a mismatch, and so is one left dark
+    unless it was promised at infinity.
+    """
     mismatches = tuple(
         {
             "load": name,
@@ -73,4 +79,4 @@ def finite_or_none(value: float | None) -> float | None:
 def _agree(promised_min: float | None, seen_min: float | None) -> bool:
     if promised_min is None or seen_min is None:
         return promised_min is None and seen_min is None
-    return math.isfinite(seen_min) and abs(promised_min - seen_min) <= _TOLERANCE_MIN
+    return promised_min == seen_min or abs(promised_min - seen_min) <= _TOLERANCE_MIN

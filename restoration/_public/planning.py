@@ -5,7 +5,7 @@ from typing import Unpack
 
 from restoration._files.folder import check_folder
 from restoration._files.table import TableSource
-from restoration._options import FilePath, check_search
+from restoration._options import FilePath, check_search, check_switching
 from restoration._options.keywords import PLAN, PlanOptions
 from restoration._options.option import takes
 from restoration._paths import bundled
@@ -39,6 +39,7 @@ def plan(
         InputError: A file, a table or an option is not valid. Nothing has been written.
     """
     check_search(options["method"], options["time_limit"], options["seed"])
+    check_switching(options)
     start = None if options["start"] is None else parse_start(options["start"])
     if out is not None:
         check_folder(Path(out), PLAN_FILES, inputs=(damage, *options.values()))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from restoration._files.table import TableSource
-from restoration._options import FilePath, Isolation, check_choice
+from restoration._options import FilePath, Isolation, check_choice, check_switching
 from restoration._options.keywords import REPLAY, PlanOptions
 from restoration._options.option import takes
 from restoration._planning.audit import check_schedule
@@ -42,6 +42,7 @@ def replay(
     """
     if options["isolation"] is not None:
         check_choice("The isolation", options["isolation"], Isolation)
+    check_switching(options)
     model = feeder_data(feeder, options["coords"], progress)
     given = schedule.to_dict() if isinstance(schedule, Plan) else schedule
     return Replay(check_schedule(model, given, damage, options, progress))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from restoration._errors import InputError
 from restoration._files.folder import check_folder
-from restoration._options import MAX_SEED, FilePath, check_count, check_search
+from restoration._options import MAX_SEED, FilePath, check_count, check_search, check_switching
 from restoration._options.keywords import DRAW, STUDY, StormOptions, StudyOptions
 from restoration._options.option import takes
 from restoration._planning.territory import build_territory
@@ -50,6 +50,7 @@ def study(
         InputError: An input is not valid, or `out` holds a study with other settings.
     """
     check_search(options["method"], options["time_limit"], options["seed"])
+    check_switching(options)
     _check_scale(scenarios, options["replays"], options["workers"], options["scheduler"])
     start = None if options["start"] is None else parse_start(options["start"])
     folder = None if out is None else Path(out)

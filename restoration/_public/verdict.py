@@ -21,13 +21,18 @@ class Replay:
 
     @property
     def verified(self) -> bool:
-        """Whether every load came back, at the time promised."""
+        """Whether every load came back, at the time promised, and the sheet broke no rule."""
         return self._data.verified
 
     @property
     def mismatches(self) -> tuple[dict[str, Any], ...]:
         """Each load that did not: `load`, `planned_min`, `replayed_min`. None is no supply."""
         return self._data.mismatches
+
+    @property
+    def failures(self) -> tuple[str, ...]:
+        """A sentence for each rule of switching that the sheet breaks."""
+        return self._data.failures
 
     @property
     def metrics(self) -> dict[str, float]:

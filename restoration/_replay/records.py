@@ -67,9 +67,11 @@ class Trace:
         intact: The feeder before the storm, with its own violations.
         steps: The state just after the storm, at minute 0, then one for each distinct finite
             finish time. Repairs that finish at 0 make a second step at minute 0.
+        failures: A sentence for each rule of switching that the sheet breaks.
     """
 
     restored_min: dict[str, float | None]
     intact: Step
     steps: tuple[Step, ...]
     warnings: tuple[str, ...] = ()
+    failures: tuple[str, ...] = ()

@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from restoration._errors import InputError
 from restoration._feeder.child import EngineCall, run_in_children
 from restoration._feeder.data import FeederData
+from restoration._feeder.sheet import Limits, SheetStep, SwitchRule
 from restoration._progress import Progress, silent
 from restoration._replay.connection import replay_connection
 from restoration._replay.limits import replay_limits
@@ -20,6 +21,9 @@ def trace_repairs(
     repairs: Sequence[tuple[str, float]],
     *,
     isolation: Literal["span", "device"] = "span",
+    sheet: Sequence[SheetStep] = (),
+    limits: Limits | None = None,
+    switches: Mapping[str, SwitchRule] | None = None,
     check_limits: bool = True,
     progress: Progress = silent,
 ) -> Trace:
@@ -37,15 +41,17 @@ def trace_repairs(
         raise InputError(f"{feeder.name} has no OpenDSS model to replay. Use load_feeder.")
     if isolation not in ("span", "device"):
         raise InputError(f"There is no isolation '{isolation}'. Choose span or device.")
+    if sheet:
+        raise InputError("A switching sheet cannot be replayed yet.")
     finish_min, repaired = _timetable(repairs)
     timetable = Timetable(feeder.script, finish_min, tuple(sorted(repaired)), isolation == "device")
     # The slower job goes first, since the first one reports progress.
     jobs = [replay_limits, replay_connection] if check_limits else [replay_connection]
     progress("Replaying the repairs", None)
-    *limits, connection = run_in_children(
+    *judged, connection = run_in_children(
         [EngineCall(job, (timetable,)) for job in jobs], feeder.path, progress
     )
-    findings = limits[0] if limits else [{}] * len(connection.served)
+    findings = judged[0] if judged else [{}] * len(connection.served)
     intact, *steps = (
         Step(minute, tuple(names), served.kw, served.loads, **found)
         for (minute, names), served, found in zip(

@@ -61,6 +61,9 @@ def _customer_minutes(metrics: Mapping[str, float]) -> Headline:
 
 
 def _verdict(replay: ReplayData) -> Headline:
+    if replay.failures:
+        note = f"The switching fails in {counted(len(replay.failures), 'way')}"
+        return Headline("OpenDSS replay", "NOT verified", note, "bad")
     return agreement(len(replay.mismatches), counted(len(replay.trace.restored_min), "load"))
 
 

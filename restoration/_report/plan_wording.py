@@ -88,13 +88,18 @@ def verdict_lines(replay: ReplayData) -> list[str]:
     def when(minutes: float | None) -> str:
         return "no supply" if minutes is None else f"minute {minutes:,.10g}"
 
-    return [
-        f"Replay: NOT verified. OpenDSS disagrees on {len(replay.mismatches):,} of {loads}:"
-    ] + [
-        f"  {each['load']}: planned {when(each['planned_min'])}, "
-        f"replayed {when(each['replayed_min'])}"
-        for each in replay.mismatches[:_MAX_MISMATCHES_SHOWN]
-    ]
+    lines = []
+    if replay.failures:
+        lines.append(f"The switching fails in {counted(len(replay.failures), 'way')}:")
+        lines += [f"  {failure}" for failure in replay.failures[:_MAX_MISMATCHES_SHOWN]]
+    if replay.mismatches:
+        lines.append(f"OpenDSS disagrees on {len(replay.mismatches):,} of {loads}:")
+        lines += [
+            f"  {each['load']}: planned {when(each['planned_min'])}, "
+            f"replayed {when(each['replayed_min'])}"
+            for each in replay.mismatches[:_MAX_MISMATCHES_SHOWN]
+        ]
+    return [f"Replay: NOT verified. {lines[0]}", *lines[1:]]
 
 
 def limit_lines(replay: ReplayData) -> list[str]:

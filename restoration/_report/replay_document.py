@@ -30,6 +30,7 @@ def findings(replay: ReplayData) -> dict[str, Any]:
     return {
         "verified": replay.verified,
         "mismatches": [dict(mismatch) for mismatch in replay.mismatches],
+        "failures": list(replay.failures),
         "intact": step_fields(replay.trace.intact),
         "steps": [step_fields(step) for step in replay.trace.steps],
         "warnings": list(replay.warnings),
@@ -39,7 +40,10 @@ def findings(replay: ReplayData) -> dict[str, Any]:
 def replay_of(plan: Mapping[str, Any]) -> ReplayData:
     """The replay that a plan.json holds. But for its mismatches, it saw the times planned."""
     found, loads = plan["replay"], plan["loads"]
-    seen = {load["name"]: load["restored_min"] for load in loads}
+    seen = {
+        load["name"]: math.inf if load.get("state") == "waiting" else load["restored_min"]
+        for load in loads
+    }
     for each in found["mismatches"]:
         stayed_dark = each["replayed_min"] is None and each["planned_min"] is not None
         seen[each["load"]] = math.inf if stayed_dark else each["replayed_min"]
@@ -48,7 +52,8 @@ def replay_of(plan: Mapping[str, Any]) -> ReplayData:
         np.array([load["customers"] for load in loads], dtype=np.float64),
         np.array([max(load["kw"], 0.0) for load in loads], dtype=np.float64),
     )
-    trace = Trace(seen, _step_of(found["intact"]), tuple(map(_step_of, found["steps"])))
+    steps, failures = tuple(map(_step_of, found["steps"])), tuple(found.get("failures", ()))
+    trace = Trace(seen, _step_of(found["intact"]), steps, failures=failures)
     return ReplayData(trace, tuple(found["mismatches"]), metrics, tuple(found["warnings"]))
 
 

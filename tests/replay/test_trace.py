@@ -12,7 +12,7 @@ from tests.feeder.small import MODEL, read
 def feeder(tmp_path_factory):
     """Stripped of all that the planner reads, which the replay must not need."""
     whole = read(tmp_path_factory.mktemp("model"), MODEL + "New Load.a bus1=a kw=10")
-    return dataclasses.replace(whole, _buses=(), _branches=(), _loads=(), _sources=())
+    return dataclasses.replace(whole, buses=(), branches=(), loads=(), sources=())
 
 
 def test_a_step_for_each_distinct_finite_time(feeder):

@@ -42,7 +42,9 @@ def plan_card(plan: PlanData) -> str:
 def replay_card(replay: ReplayData) -> str:
     """The verdict, the score and the first mismatches."""
     table = plan_tables.mismatches_table(replay)
-    return card("Replay", headlines.replay_headlines(replay), table, replay.warnings)
+    return card(
+        "Replay", headlines.replay_headlines(replay), table, (*replay.failures, *replay.warnings)
+    )
 
 
 def card(

@@ -1,0 +1,120 @@
+"""The table of switches: which may be worked, by whom, and in what time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from restoration._feeder.data import FeederData
+from restoration._feeder.parts import Branch
+from restoration._feeder.sheet import Operation, SwitchRule
+from restoration._files import values
+from restoration._files.header import Layout
+from restoration._files.table import TableSource, read_table
+from restoration._files.values import CellError
+from restoration._options import Switching
+from restoration._tables.names import Names
+
+OPERATE_MIN: Mapping[Operation, float] = {"remote": 5.0, "manual": 15.0}
+_MAX_OPERATE_MIN = 7 * 1440
+
+_LAYOUT = Layout(
+    "switches",
+    required=(("element",),),
+    optional=("operation", "operate_min"),
+    numeric=("operate_min",),
+    foreign=("repairmin", "repairh"),
+)
+_OPERATION_OF: Mapping[str, Operation | None] = {
+    **dict.fromkeys(("remote", "scada", "remote controlled", "motorized", "motorised"), "remote"),
+    **dict.fromkeys(("manual", "local", "by hand"), "manual"),
+    **dict.fromkeys(("never", "locked", "do not operate"), None),
+}
+
+
+class Switches(NamedTuple):
+    """The rule for each element that may be worked, in the feeder's order."""
+
+    rules: dict[str, SwitchRule]
+    warnings: tuple[str, ...] = ()
+
+
+class SwitchNames:
+    """Finds a branch by its own name, or by that of a device or control on it."""
+
+    def __init__(self, feeder: FeederData) -> None:
+        self._controlled = feeder.controlled
+        self._branches = Names(feeder.branch_named, "switch")
+        self._all = Names([*feeder.branch_named, *feeder.controlled], "switch")
+        self._feeder = feeder
+        self.by_bare_name = self._all.by_bare_name
+
+    def find(self, cell: Any) -> str:
+        """A bare name that a switch shares with its control, or with a transformer, is no doubt."""
+        alike = {self._branch(name) for name in self.by_bare_name.get(values.name(cell), [])}
+        switches = {name for name in alike if can_be_worked(self._feeder.branch_named[name])}
+        if len(switches or alike) == 1 and isinstance(cell, str):
+            return (switches or alike).pop()
+        try:
+            return self._branches.find(cell)
+        except CellError:
+            return self._branch(self._all.find(cell))
+
+    def _branch(self, name: str) -> str:
+        return self._controlled.get(name, name)
+
+
+def can_be_worked(branch: Branch) -> bool:
+    """Whether it is a tie, or has a switch, recloser, relay or fuse."""
+    return branch.device is not None or not branch.closed
+
+
+def read_switches(mode: Switching, source: TableSource | None, feeder: FeederData) -> Switches:
+    """A mode lets every switch, recloser, relay and tie be worked, and a table overrides it."""
+    usual: Operation = "manual" if mode == "manual" else "remote"
+    rules: dict[str, SwitchRule | None] = {
+        branch.name: SwitchRule(usual, OPERATE_MIN[usual])
+        for branch in feeder.branches
+        if mode != "off" and can_be_worked(branch) and branch.device != "fuse"
+    }
+    warnings: tuple[str, ...] = ()
+    if source is not None:
+        listed, warnings = _read_table(source, usual, feeder)
+        rules |= listed
+    in_order = {name: rule for name in feeder.branch_named if (rule := rules.get(name))}
+    return Switches(in_order, warnings)
+
+
+def _read_table(
+    source: TableSource, usual: Operation, feeder: FeederData
+) -> tuple[dict[str, SwitchRule | None], tuple[str, ...]]:
+    names = SwitchNames(feeder)
+    table = read_table(source, _LAYOUT, names.by_bare_name)
+    rules: dict[str, SwitchRule | None] = {}
+    for row in table.rows:
+        with table.checking(row):
+            element = names.find(row.cells["element"])
+            if not can_be_worked(feeder.branch_named[element]):
+                raise CellError(
+                    f"{element} is no switch or tie in the model. Delete the row, or give the "
+                    "line a SwtControl."
+                )
+            is_blank = values.name(row.cells.get("operation")) != "none" and values.is_blank(
+                row.cells.get("operation")
+            )
+            operation = usual if is_blank else _operation(row.cells["operation"])
+            minutes = table.minutes(row, "operate_min", _MAX_OPERATE_MIN)
+            rule = operation and SwitchRule(
+                operation, OPERATE_MIN[operation] if minutes is None else minutes
+            )
+            if rules.setdefault(element, rule) != rule:
+                raise CellError(f"lists {element} again, with another rule. Keep one row.")
+    table.raise_problems()
+    return rules, tuple(table.warnings)
+
+
+def _operation(cell: Any) -> Operation | None:
+    written = values.name(cell).replace("-", " ").replace("_", " ")
+    if written not in _OPERATION_OF:
+        raise CellError(f"operation '{written[:80]}' is not known. Write remote, manual or never.")
+    return _OPERATION_OF[written]
