@@ -1,6 +1,7 @@
 """The whole way from a feeder and its damage to a verified plan."""
 
 import datetime as dt
+from typing import NamedTuple
 
 from restoration._feeder.data import FeederData
 from restoration._files.table import TableSource
@@ -23,6 +24,15 @@ from restoration._tables.crews import Roster, read_roster
 from restoration._tables.damage import Damage, read_damage
 
 
+class Storm(NamedTuple):
+    """A case, with the tables that it was built from."""
+
+    case: Case
+    damage: Damage
+    roster: Roster
+    start: dt.datetime | None
+
+
 def make_plan(
     feeder: FeederData,
     damage_table: TableSource,
@@ -31,12 +41,27 @@ def make_plan(
     progress: Progress,
 ) -> PlanData:
     """Read the tables, route the crews, and replay the result."""
+    return plan_storm(read_storm(feeder, damage_table, start, options, progress), options, progress)
+
+
+def read_storm(
+    feeder: FeederData,
+    damage_table: TableSource,
+    start: dt.datetime | None,
+    options: PlanOptions,
+    progress: Progress,
+) -> Storm:
+    """All that a plan and anyone's own order have in common."""
     damage = read_damage(damage_table, feeder)
     roster = read_roster(options["crews"], feeder)
     case = build_case(build_territory(feeder, options, progress), damage, roster.crews, progress)
+    return Storm(case, damage, roster, start)
+
+
+def plan_storm(storm: Storm, options: PlanOptions, progress: Progress) -> PlanData:
+    """Route the crews, and replay the result."""
     settings = Settings(time_limit_s=options["time_limit"], seed=options["seed"], progress=progress)
-    solution = run_method(case.problem, options["method"], settings)
-    return _assemble(case, solution, damage, roster, start, progress)
+    return assemble(storm, run_method(storm.case.problem, options["method"], settings), progress)
 
 
 def verify(case: Case, times: Timeline, *, check_limits: bool, progress: Progress) -> ReplayData:
@@ -54,14 +79,9 @@ def verify(case: Case, times: Timeline, *, check_limits: bool, progress: Progres
     return judge(territory.feeder, trace, promised, territory.customers.count)
 
 
-def _assemble(
-    case: Case,
-    solution: Solution,
-    damage: Damage,
-    roster: Roster,
-    start: dt.datetime | None,
-    progress: Progress,
-) -> PlanData:
+def assemble(storm: Storm, solution: Solution, progress: Progress) -> PlanData:
+    """Time some routes, replay them, and gather what the report needs."""
+    case, damage, roster, start = storm
     territory = case.territory
     times = timeline(case.problem, solution.routes)
     replay = verify(case, times, check_limits=True, progress=progress)
