@@ -1,14 +1,11 @@
 """What a dispatcher would do: hand the next job to whichever crew is free, by a simple rule."""
 
 import heapq
-from collections.abc import Callable
 
 import numpy as np
 
+from restoration._solver.dispatcher import Rule, hand_out_by_rules
 from restoration._solver.problem import Floats, Ints, Problem, Routes, eligible, top_down
-
-Rule = Callable[[Ints, Floats], int]
-"""Picks one of the faults that a crew may take, given its drive to every fault."""
 
 
 def nearest_first(problem: Problem) -> Routes:
@@ -117,6 +114,8 @@ def _weight_behind(problem: Problem) -> Floats:
 
 def _hand_out(problem: Problem, choose: Rule) -> Routes:
     """Let the crew that is free first take its begun repair, or else the one the rule chooses."""
+    if problem.rules is not None:
+        return hand_out_by_rules(problem, choose)
     crews, depots, allowed = problem.crews, problem.num_depots, eligible(problem)
     waiting = np.ones(problem.num_faults, dtype=np.bool_)
     routes: list[list[int]] = [[] for _ in crews]

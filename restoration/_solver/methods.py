@@ -28,6 +28,8 @@ def run_method(
     started = time.perf_counter()
     if problem.num_faults == 0:
         outcome = Outcome(((),) * len(problem.crews), 0.0, proven=True)
+    elif problem.rules is not None:
+        outcome = _run_constrained(problem, method, settings)
     elif has_plain_form(problem):
         plain = plain_form(problem)
         outcome = plain.restore(_run_one_crew(plain.problem, method, settings, tuning))
@@ -49,7 +51,13 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
     """Compile or load what the method needs for this problem, before the clock starts."""
     if problem.num_faults == 0:
         return
-    if has_plain_form(problem):
+    if problem.rules is not None:
+        if method in ("bidp", "mip"):
+            raise InputError(
+                f"The method '{method}' knows no ties, order of jobs or shifts by the clock. "
+                "Use 'auto' or 'search'."
+            )
+    elif has_plain_form(problem):
         if method != "mip":
             from restoration._solver import one_crew
 
@@ -88,3 +96,14 @@ def _run_fleet(problem: Problem, method: str, settings: Settings) -> Outcome:
     # A rule has no bound of its own, so it borrows that of a very short search.
     bound = solve_fleet(problem, "search", replace(settings, effort=0.05)).lower_bound
     return Outcome(_GREEDY_RULES[method](problem), bound, proven=False)
+
+
+def _run_constrained(problem: Problem, method: str, settings: Settings) -> Outcome:
+    from restoration._solver.constrained import solve_constrained
+
+    return solve_constrained(problem, method, settings)
+
+
+def lower_bound(problem: Problem, settings: Settings) -> float:
+    """What no routes can beat, for a caller that wants no routes."""
+    return run_method(problem, "auto", settings).lower_bound

@@ -12,9 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from restoration._errors import InputError
+from restoration._solver.calendars import Calendar
+from restoration._solver.rules import Rules
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Routes = tuple[tuple[int, ...], ...]
 
 MAX_FAULTS = 5_000
@@ -81,6 +84,8 @@ class Problem:
         pinned: For each fault, the crew that must repair it; None or -1 for any.
         labels: A name for each fault, by default its number.
         name: A label for reports.
+        rules: What a plan adds to its problem, such as ties and the order of jobs. Pass it on
+            as it is, or set it to None to drop them; what it holds is private.
     """
 
     parent: Ints
@@ -92,6 +97,7 @@ class Problem:
     pinned: Ints
     labels: tuple[str, ...]
     name: str
+    rules: Rules | None
 
     def __init__(
         self,
@@ -105,6 +111,7 @@ class Problem:
         pinned: Sequence[int | None] | Ints | None = None,
         labels: Sequence[str] | None = None,
         name: str = "",
+        rules: Rules | None = None,
     ) -> None:
         count = len(parent)
         if count > MAX_FAULTS or len(crews) > MAX_CREWS:
@@ -126,11 +133,17 @@ class Problem:
             ),
             "labels": _labels(labels, count),
             "name": name,
+            "rules": None,
         }
         for field, value in fields.items():
             object.__setattr__(self, field, value)
         top_down(self.parent)
         _check_crews(self)
+        if rules is not None and not isinstance(rules, Rules):
+            raise InputError("'rules' takes only the rules of a plan's problem, or None.")
+        if rules is not None and rules != Rules():
+            begun = {crew.first for crew in self.crews if crew.first is not None}
+            object.__setattr__(self, "rules", rules.checked(count, len(crews), begun))
 
     @property
     def num_faults(self) -> int:
@@ -175,6 +188,19 @@ def eligible(problem: Problem) -> NDArray[np.bool_]:
         if crew.first is not None:
             table[numbers != number, crew.first] = False
     return table
+
+
+def calendars(problem: Problem) -> list[Calendar]:
+    """Each crew's calendar: the one in the rules, or else one that keeps `Crew.clock`."""
+    given = problem.rules.calendars if problem.rules else {}
+    return [given.get(number) or _own_calendar(crew) for number, crew in enumerate(problem.crews)]
+
+
+def _own_calendar(crew: Crew) -> Calendar:
+    if crew.rest == 0 or crew.shift == math.inf:
+        return Calendar(least_work=-math.inf)
+    window = crew.available, crew.available + crew.shift
+    return Calendar(windows=(window,), period=crew.shift + crew.rest, least_work=-math.inf)
 
 
 def _is_index(value: Any, limit: int, least: int = 0) -> bool:
