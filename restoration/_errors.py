@@ -1,6 +1,7 @@
 """The errors that the package raises on purpose."""
 
 import difflib
+import errno
 from collections.abc import Iterable
 
 
@@ -12,6 +13,22 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence, with a leading space, that offers the nearest known names; else empty."""
     nearest = difflib.get_close_matches(name, list(known), n=3, cutoff=0.6)
     return f" Did you mean {' or '.join(nearest)}?" if nearest else ""
+
+
+def is_disk_full(error: BaseException) -> bool:
+    """Whether a write failed for want of space, or of the user's share of it."""
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+
+
+def cannot_write(path: object, error: OSError, then: str = "") -> InputError:
+    """The error for a failed write, with the fix that fits its cause, and `then` after it."""
+    if is_disk_full(error):
+        why = "the disk is full. Free some space"
+    elif isinstance(error, PermissionError):
+        why = f"{error.strerror}. Close it in other programs, and check its permissions"
+    else:
+        why = f"{error.strerror or error}. Mend that, or use another folder"
+    return InputError(f"{path} cannot be written: {why}. {then}".rstrip())
 
 
 def missing_extra(what: str, extra: str) -> InputError:

@@ -5,7 +5,7 @@ import sys
 import traceback
 
 from restoration._cli.commands import app
-from restoration._errors import InputError
+from restoration._errors import InputError, is_disk_full
 
 
 def main() -> None:
@@ -18,6 +18,9 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
-    except Exception:
+    except Exception as error:
+        if is_disk_full(error):  # In the temporary folder, or where the output is sent.
+            print(f"Error: The disk is full. Free some space. ({error})", file=sys.stderr)
+            sys.exit(2)
         traceback.print_exc()
         sys.exit(3)  # Python's own status, 1, would say that a replay disagrees.

@@ -50,13 +50,24 @@ def demo(out: Out = Path("out/demo")) -> None:
 def inspect(
     feeder: Feeder,
     subtree: Annotated[str | None, flag("BUS", "Describe only what this bus feeds.")] = None,
+    names: Annotated[bool, typer.Option("--names", help="List every element and load.")] = False,
+    match: Annotated[
+        str | None, flag("PATTERN", "List the names that hold this text, or fit one such as 'l1*'.")
+    ] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Describe a feeder or a subtree, and list the names of its elements."""
+    """Describe a feeder or a subtree, and on request list its names."""
     with showing_progress() as progress:
-        overview = restoration.inspect(feeder, subtree=subtree, progress=progress, **options)
-    print(json.dumps(overview.to_dict()) if as_json else overview.summary(names=True))
+        overview = restoration.inspect(
+            feeder, subtree=subtree, match=match, progress=progress, **options
+        )
+    if as_json:
+        print(json.dumps(overview.to_dict()))
+    elif names or match is not None:
+        print(overview.summary(names=True))
+    else:
+        print(f"{overview.summary()}\n\nFor the names, add --names or --match PATTERN.")
 
 
 @app.command()

@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from restoration._errors import InputError, did_you_mean
+from restoration._errors import InputError, cannot_write, did_you_mean, is_disk_full
 from restoration._feeder.files import find_path
 from restoration._paths import bundled, cache_folder
 from restoration._phrases import some_of
@@ -67,6 +67,9 @@ def _fetch(name: str, entry: Entry, progress: Progress) -> Path:
         try:
             _download(entry.url + file, sha256, folder / file)
         except (OSError, ValueError) as error:
+            if isinstance(error, OSError) and (error.filename or is_disk_full(error)):
+                then = "RESTORATION_CACHE names another folder for downloads."
+                raise cannot_write(folder, error, then) from None
             cause = "its checksum is wrong" if type(error) is ValueError else type(error).__name__
             raise InputError(
                 f"Cannot download {file} of {name} from {entry.url} ({cause}). Try again, or put "

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from restoration._errors import InputError
+from restoration._errors import InputError, cannot_write
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -41,10 +41,9 @@ def write_together(folder: Path, contents: Mapping[str, str | None]) -> list[Pat
         staging.mkdir()
         _swap(folder, staging, contents)
     except OSError as error:
-        raise InputError(
-            f"{error.filename2 or error.filename or folder} cannot be written ({error.strerror}). "
-            "Close it in other programs, or give another folder. Earlier output is unchanged."
-        ) from None
+        path = Path(error.filename2 or error.filename or folder)
+        shown = folder if path.is_relative_to(staging) else path
+        raise cannot_write(shown, error, "Earlier output is unchanged.") from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)
     return [folder / name for name, text in contents.items() if text is not None]

@@ -82,10 +82,13 @@ class Table:
 
     def moment(self, row: Row, column: str, most_min: float) -> float | None:
         """Minutes from the start. 07:00 may have been meant as a time of day, so that is told."""
-        minutes = self.minutes(row, column, most_min)
-        note = f"{self.label}: {column} is the time since the start, so 7:00 is minute 420."
-        if ":" in values.text(row.cells.get(column)) and note not in self.warnings:
-            self.warnings.append(note)
+        minutes, written = self.minutes(row, column, most_min), values.text(row.cells.get(column))
+        note = f"{self.label}: {column} is the time since the start"
+        if ":" in written and not any(each.startswith(note) for each in self.warnings):
+            self.warnings.append(
+                f"{note}, so '{written}' in row {row.number} is minute {minutes:.10g}. For a time "
+                f"of day, name the column {column.removesuffix('_min')}_at and give --start."
+            )
         return minutes
 
     def count(self, row: Row, column: str, most: float) -> float | None:

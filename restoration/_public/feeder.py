@@ -65,7 +65,7 @@ class Feeder:
         """The radial tree of buses, pointing away from the sources. A loop is cut at one branch.
 
         Nodes have `located`, `loads`, `customers`, `kw` and, if located, the model's `x` and `y`.
-        Edges have `element`, `length_km` and `device`.
+        Edges have `element`, `length_km` and, if there is one, the kind of `device`.
         """
         return graphs.bus_graph(self._data)
 

@@ -1,5 +1,6 @@
 """`inspect` and `subtree_problem`: a feeder, or a rooted subtree of it, before any damage."""
 
+from dataclasses import replace
 from typing import Unpack
 
 from restoration._options import FilePath
@@ -9,7 +10,7 @@ from restoration._planning.subtree import every_bus_problem
 from restoration._progress import Progress, silent
 from restoration._public.feeder import Feeder, feeder_data
 from restoration._public.roads import road_source
-from restoration._report.overview import Overview, overview_of
+from restoration._report.overview import Overview, matching, overview_of
 from restoration._solver.problem import Problem
 
 
@@ -18,11 +19,20 @@ def inspect(
     feeder: Feeder | FilePath,
     *,
     subtree: str | None = None,
+    match: str | None = None,
     progress: Progress = silent,
     **options: Unpack[CoordsOption],
 ) -> Overview:
-    """Describe a feeder, or all that is fed through the bus `subtree`, and list its names."""
-    return overview_of(feeder_data(feeder, options["coords"], progress), subtree)
+    """Describe a feeder, or all that is fed through the bus `subtree`, and list its names.
+
+    `match` keeps only the `elements` and `load_names` that hold some text, or that fit a pattern
+    such as `line.6*`. The counts are of the whole.
+    """
+    whole = overview_of(feeder_data(feeder, options["coords"], progress), subtree)
+    if match is None:
+        return whole
+    elements, load_names = matching(whole.elements, match), matching(whole.load_names, match)
+    return replace(whole, elements=elements, load_names=load_names)
 
 
 @takes(SUBTREE)

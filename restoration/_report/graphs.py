@@ -1,4 +1,7 @@
-"""The tree of buses and the forest of repairs, as networkx graphs."""
+"""The tree of buses and the forest of repairs, as networkx graphs.
+
+An attribute with no value is left out, since GraphML and GEXF cannot hold None.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +25,8 @@ def bus_graph(feeder: FeederData) -> nx.DiGraph:
         graph.add_node(bus, located=bool(place), loads=0, customers=0, kw=0.0, **place)
         if above is not None:
             feed = feeder.tree.feed[bus]
-            graph.add_edge(
-                above, bus, element=feed.name, length_km=feed.length_km, device=feed.device
-            )
+            device = {"device": feed.device} if feed.device else {}
+            graph.add_edge(above, bus, element=feed.name, length_km=feed.length_km, **device)
     for load in feeder.loads:
         if node := graph.nodes.get(load.terminal.bus):
             node["loads"] += 1
@@ -42,7 +44,8 @@ def precedence_graph(plan: PlanData) -> nx.DiGraph:
     for repair, row in zip(plan.repairs, repair_rows(plan), strict=True):
         fault = repair.fault
         graph.add_node(problem.labels[fault])
-        graph.nodes[problem.labels[fault]].update(row, weight=problem.weight.item(fault))
+        known = {name: value for name, value in row.items() if value is not None}
+        graph.nodes[problem.labels[fault]].update(known, weight=problem.weight.item(fault))
         if problem.parent[fault] >= 0:
             graph.add_edge(problem.labels[problem.parent[fault]], problem.labels[fault])
     return graph

@@ -1,5 +1,6 @@
 """A feeder, or a rooted subtree of it, in counts and names."""
 
+import fnmatch
 import textwrap
 from collections import Counter
 from dataclasses import asdict, dataclass
@@ -50,7 +51,7 @@ class Overview:
         return {"format": 1, **asdict(self)}
 
     def summary(self, *, names: bool = False) -> str:
-        """The counts and warnings, after every element's and load's name if `names` is set."""
+        """The counts and warnings, and then the `elements` and `load_names` if `names` is set."""
         devices = ", ".join(counted(count, kind) for kind, count in self.devices.items())
         lines = [
             f"{self.name}, from bus {' and '.join(self.roots)}",
@@ -65,13 +66,25 @@ class Overview:
             *(f"Warning: {note}" for note in self.warnings),
         ]
         if names:
-            listed = "  ".join(self.elements + self.load_names)
+            listed = "  ".join(self.elements + self.load_names) or "No name matches."
             wrapped = textwrap.wrap(listed, 100, break_long_words=False, break_on_hyphens=False)
-            lines = [*wrapped, "", *lines]
+            lines += ["", *wrapped]
         return "\n".join(lines)
 
     def __repr__(self) -> str:
         return self.summary()
+
+
+def matching(names: list[str], pattern: str) -> list[str]:
+    """The names that hold the text or, if it has * or ?, that fit it with or without a class."""
+    pattern = pattern.strip().lower()
+    if not {"*", "?"}.intersection(pattern):
+        return [name for name in names if pattern in name]
+    return [
+        name
+        for name in names
+        if any(fnmatch.fnmatchcase(each, pattern) for each in (name, name.partition(".")[2]))
+    ]
 
 
 def overview_of(feeder: FeederData, subtree: str | None = None) -> Overview:

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -72,13 +73,14 @@ def json_text(content: Any, indent: int | None = 1) -> str:
 def _columns(rows: list[dict[str, Any]], table: Path | None) -> list[str]:
     if rows or table is None:
         return list(dict.fromkeys(column for row in rows for column in row))
-    return next(csv.reader(read_text(table).splitlines()))[:-1]
+    return next(csv.reader(read_text(table).splitlines()), [])[:-1]
 
 
 def _ways(path: Path | None, count: int) -> list[list[list[float]]] | None:
     if path is None:
         return None
-    ways = [feature["geometry"]["coordinates"] for feature in read_json(path)["features"]]
-    if len(ways) != count:
-        raise InputError(f"{path} is not of the plan beside it. Move it away.")
-    return ways
+    with suppress(LookupError, TypeError):
+        ways = [feature["geometry"]["coordinates"] for feature in read_json(path)["features"]]
+        if len(ways) == count:
+            return ways
+    raise InputError(f"{path} is not of the plan beside it. Move it away.")

@@ -11,6 +11,7 @@ from restoration._files.documents import check_format, read_json, read_text
 from restoration._files.folder import csv_text, write_together
 from restoration._report.page.study import study_page
 from restoration._report.plan_files import json_text
+from restoration._report.study_wording import describe_study
 from restoration._study.study_data import StudyData
 
 STUDY_FORMAT = 1
@@ -34,11 +35,27 @@ def save_study(study: StudyData, folder: Path) -> list[Path]:
 
 def read_study(folder: Path) -> StudyData:
     """A saved study. One without study.json takes its folder's name, and has no notes."""
+    folder = folder.parent if folder.name == "study.json" else folder
     if not (folder / "scenarios.csv").exists():
         raise InputError(
             f"{folder} holds no scenarios.csv. Give the folder of a study, or run an interrupted "
             "one again to finish it."
         )
+    try:
+        study = _read_tables(folder)
+        describe_study(study)  # So that what is missing is told now.
+    except InputError:
+        raise
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise _not_as_written(folder, f"cannot be read (at {error})") from None
+    planned = study.scenarios.drop_duplicates("scenario")
+    is_whole = len(study.scenarios) == len(planned) * len(study.crew_counts)
+    if not is_whole or planned["faults"].sum() != len(study.storms):
+        raise _not_as_written(folder, "lacks rows of scenarios.csv or storms.csv")
+    return study
+
+
+def _read_tables(folder: Path) -> StudyData:
     notes = read_json(folder / "study.json") if (folder / "study.json").exists() else {}
     check_format(notes.get("format", 1), STUDY_FORMAT, str(folder / "study.json"))
     scenarios = _table(folder / "scenarios.csv", "scenario", "crews", "status", "verified")
@@ -64,14 +81,23 @@ def _csv(table: pd.DataFrame) -> str:
 def _table(path: Path, *needed: str) -> pd.DataFrame:
     text = read_text(path)
     try:
-        table = pd.read_csv(io.StringIO(text), float_precision="round_trip")
+        table = pd.read_csv(io.StringIO(text))
+        # Older pandas may change a number's last digit as it reads it.
+        floats = table.select_dtypes(float).columns
+        table[floats] = pd.read_csv(io.StringIO(text), dtype=str)[floats].astype(float)
     except ValueError:
         table = pd.DataFrame()
     if missing := [column for column in (*needed, "format") if column not in table]:
-        raise InputError(
-            f"{path} has no column '{missing[0]}', so it is not as the study wrote it. Run the "
-            "study again, which writes it anew."
-        )
+        raise _not_as_written(path, f"has no column '{missing[0]}'")
+    if table["format"].isna().any():
+        raise _not_as_written(path, "has a row that is cut short")
     for version in table["format"].unique().tolist():
         check_format(version, STUDY_FORMAT, str(path))
     return table.drop(columns="format")
+
+
+def _not_as_written(path: Path, flaw: str) -> InputError:
+    return InputError(
+        f"{path} {flaw}, so it is not as the study wrote it. Run the study again, which writes it "
+        "anew."
+    )

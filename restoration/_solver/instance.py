@@ -1,5 +1,6 @@
 """The JSON instance format, as a `Problem`."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,8 +29,18 @@ def problem_from(instance: Mapping[str, Any], default_name: str = "") -> Problem
         instance["repair"],
         instance["travel"] if has_matrix else _rounded_distances(instance["xy"]),
         instance["crews"],
+        labels=_labels(instance.get("labels"), len(instance["parent"])),
         name=str(instance.get("name") or default_name),
     )
+
+
+def _labels(labels: Any, count: int) -> list[str] | None:
+    """Labels that do not fit are not refused, since instances may hold fields of their own."""
+    if isinstance(labels, list | tuple | np.ndarray) and len(labels) == count:
+        return list(labels)
+    if labels is not None:
+        warnings.warn(f"'labels' is not a list of {count} names, so it is not used.", stacklevel=1)
+    return None
 
 
 def _rounded_distances(xy: Any) -> Floats:

@@ -44,6 +44,7 @@ def run_method(
         routes=tuple(tuple(map(int, route)) for route in outcome.routes),
         seconds=time.perf_counter() - started,
         interrupted=outcome.interrupted,
+        labels=problem.labels,
     )
 
 

@@ -1,6 +1,6 @@
 """The solver's answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from restoration._solver.problem import Routes
@@ -20,6 +20,7 @@ class Solution:
         routes: For each crew, its faults in order.
         seconds: The time from the problem to the answer, less compilation.
         interrupted: Whether Ctrl-C ended the search.
+        labels: The problem's name for each fault.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Solution:
     routes: Routes
     seconds: float
     interrupted: bool = False
+    labels: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float:
@@ -47,11 +49,13 @@ class Solution:
         }
 
     def summary(self) -> str:
-        """One line, and then one for each crew."""
+        """One line, and then one for each crew, with its faults by their labels."""
         proof = "optimal" if self.status == "optimal" else f"feasible, gap {self.gap:.2%}"
         head = f"{self.name or 'problem'}: {self.objective:,.12g} ({proof}) in {self.seconds:.3f} s"
+        name = self.labels.__getitem__ if self.labels else str
+        separator = ", " if any(" " in label for label in self.labels) else " "
         routes = (
-            f"  crew {number}: {' '.join(map(str, route)) or 'no repairs'}"
+            f"  crew {number}: {separator.join(map(name, route)) or 'no repairs'}"
             for number, route in enumerate(self.routes)
         )
         return "\n".join([head, *routes])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from restoration._errors import InputError
+from restoration._errors import InputError, cannot_write
 from restoration._files.documents import check_format
 from restoration._files.folder import write_together
 from restoration._planning.case import Case
@@ -90,10 +90,8 @@ class Journal:
             with self._path.open("ab") as file:
                 file.write(text.encode("ascii"))
         except OSError as error:
-            raise InputError(
-                f"{self._path} cannot be written ({error.strerror}). Mend that, and run the study "
-                "again to go on from here."
-            ) from None
+            then = "Then run the study again to go on from here."
+            raise cannot_write(self._path, error, then) from None
 
 
 def _read(path: Path) -> tuple[dict[str, Any] | None, list[str]]:

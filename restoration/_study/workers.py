@@ -1,7 +1,11 @@
 """Run a study's tasks here, on local processes, or on a dask cluster."""
 
+import contextlib
+import os
 import pickle
 import signal
+import threading
+import time
 import zlib
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -17,6 +21,7 @@ Results = Generator[list[Trial], None, None]
 
 _MAX_LOSSES_IN_A_ROW = 3
 _CONNECT_TIMEOUT_S = 10
+_WATCH_EVERY_S = 0.25
 
 _worker_experiment: Experiment | None = None
 
@@ -31,7 +36,9 @@ def run_locally(experiment: Experiment, tasks: Sequence[Task], workers: int | No
         return
     waiting, packed, losses = deque(tasks), _pack(experiment), 0
     while waiting:
-        pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(packed,))
+        pool = loky.ProcessPoolExecutor(
+            workers, initializer=_start_worker, initargs=(packed, os.getpid())
+        )
         try:
             for trials in _drain(pool, waiting, most_running=4 * workers):
                 losses = 0
@@ -97,10 +104,22 @@ def _unpack(packed: bytes) -> Experiment:
     return cast(Experiment, pickle.loads(zlib.decompress(packed)))
 
 
-def _start_worker(packed: bytes) -> None:
+def _start_worker(packed: bytes, parent_pid: int) -> None:
     global _worker_experiment
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends us.
+    threading.Thread(target=_exit_with, args=(parent_pid,), daemon=True).start()
     _worker_experiment = _unpack(packed)
+
+
+def _exit_with(parent_pid: int) -> None:
+    """A parent that is killed cannot end its workers, which would wait for tasks for ever."""
+    import psutil
+
+    with contextlib.suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(parent_pid)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_EVERY_S)
+    os._exit(1)
 
 
 def _run_in_worker(task: Task) -> list[Trial]:

@@ -85,7 +85,7 @@ class Names:
         near = difflib.get_close_matches(bare, self.by_bare_name, n=3)
         full_names = [full for each in near for full in self.by_bare_name[each]]
         if not full_names:
-            return " `restoration inspect` lists the names."
+            return " `restoration inspect FEEDER --names` lists the names."
         return f" Did you mean {' or '.join(full_names[:3])}?"
 
 

@@ -87,7 +87,9 @@ def test_bad_input_gets_one_message_and_leaves_output_whole(
 
 
 def test_inspect():
-    assert "line.650632" in run("inspect", "ieee13").stdout
+    brief, listed = run("inspect", "ieee13").stdout, run("inspect", "ieee13", "--names").stdout
+    assert "line.650632" not in brief and "--names" in brief
+    assert listed.index("Loops:") < listed.index("line.650632")
     overview = json.loads(run("inspect", "ieee13", "--subtree", "684", "--json").stdout)
     assert (overview["buses"], sorted(overview["load_names"])) == (3, ["load.611", "load.652"])
 

@@ -1,0 +1,34 @@
+import subprocess
+import sys
+import time
+
+import psutil
+
+# Workers take a stand-in for the experiment, so that the test waits for no solver.
+STUDY = """
+import types
+from restoration._study.workers import run_locally
+for _ in run_locally(types.SimpleNamespace(run=__import__("time").sleep), [0, 0, 600, 600], 2):
+    print(flush=True)
+"""
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_study_that_is_killed_leaves_no_workers():
+    with subprocess.Popen([sys.executable, "-c", STUDY], stdout=subprocess.PIPE) as study:
+        study.stdout.readline()
+        workers = psutil.Process(study.pid).children(recursive=True)
+        study.kill()
+        deadline = time.monotonic() + 60
+        while any(map(is_alive, workers)) and time.monotonic() < deadline:
+            time.sleep(0.1)
+    left = list(filter(is_alive, workers))
+    for worker in left:
+        worker.kill()
+    assert len(workers) >= 2 and left == []
