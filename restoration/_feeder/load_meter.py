@@ -48,6 +48,8 @@ class LoadMeter:
             intact[live],
         )
         self.supplied: NDArray[np.bool_] = np.isin(np.arange(len(self.names)), self._load)
+        dead = ~self.supplied[load.astype(np.intp)]
+        self._unsupplied = load[dead].astype(np.intp), ends[:, dead], rated[dead]
 
     def solve(self) -> NDArray[np.complex128]:
         """Solve the circuit as it stands, and return each node's voltage."""
@@ -68,6 +70,12 @@ class LoadMeter:
         energized = self.supplied.copy()
         energized[self._load[dark]] = False
         return energized
+
+    def newly_supplied(self, volts: NDArray[np.complex128]) -> list[str]:
+        """The loads that have power although the intact model gives them none."""
+        load, ends, rated = self._unsupplied
+        lit = np.abs(volts[ends[0]] - volts[ends[1]]) > _ENERGIZED_SHARE_OF_INTACT * rated
+        return [self.names[index] for index in np.unique(load[lit])]
 
 
 def _load_branches(engine: Engine) -> list[tuple[int, int, float]]:

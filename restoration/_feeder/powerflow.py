@@ -1,5 +1,6 @@
 """Power flows with the model's own loads and controls, on a feeder that is partly dark."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ _ANCHOR_OHMS = 1e6
 
 class _Regulator(NamedTuple):
     name: str
+    transformer: str
     node: int
     intact_volts: float
     max_tap_change: int
@@ -30,6 +32,7 @@ class PowerFlow:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._regulators: list[_Regulator] = []
+        self._neutral: frozenset[str] = frozenset()
         self._anchored: set[str] = set()
         engine.api.Solution.MaxIterations(_MAX_ITERATIONS)
         engine.api.Solution.MaxControlIterations(_FIRST_CONTROL_ROUNDS + 1)
@@ -58,6 +61,16 @@ class PowerFlow:
                 return self._flow()
         except EngineError:
             return False
+
+    def set_neutral(self, transformers: Iterable[str]) -> None:
+        """Hold these regulators at their neutral tap, and let all others act."""
+        api, before = self._engine.api, self._neutral
+        self._neutral = frozenset(transformers)
+        for regulator in self._regulators:
+            if regulator.transformer in self._neutral - before:
+                api.RegControls.Name(regulator.name)
+                winding = api.RegControls.TapWinding()
+                api.Text.Command(f"edit {quoted(regulator.transformer)} wdg={winding} tap=1")
 
     def _flow(self) -> bool:
         """A failure is tried once more from a fresh start."""
@@ -94,12 +107,14 @@ class PowerFlow:
         regulators = []
         controls = api.RegControls
         for _ in self._engine.each_enabled("regcontrol"):
-            if api.Circuit.SetActiveElement(f"transformer.{controls.Transformer()}") < 0:
-                self._engine.element(f"autotrans.{controls.Transformer()}")
+            tapped = f"transformer.{controls.Transformer().lower()}"
+            if api.Circuit.SetActiveElement(tapped) < 0:
+                tapped = f"autotrans.{controls.Transformer().lower()}"
+                self._engine.element(tapped)
             conductor = (controls.Winding() - 1) * api.CktElement.NumConductors()
             node = api.CktElement.NodeRef()[conductor]
             regulators.append(
-                _Regulator(controls.Name(), node, volts[node], controls.MaxTapChange())
+                _Regulator(controls.Name(), tapped, node, volts[node], controls.MaxTapChange())
             )
         return regulators
 
@@ -109,6 +124,7 @@ class PowerFlow:
         for regulator in self._regulators:
             is_live = volts[regulator.node] > _LIVE_SHARE_OF_INTACT * regulator.intact_volts
             controls.Name(regulator.name)
-            wanted = regulator.max_tap_change if is_live else 0
+            acts = is_live and regulator.transformer not in self._neutral
+            wanted = regulator.max_tap_change if acts else 0
             if controls.MaxTapChange() != wanted:
                 controls.MaxTapChange(wanted)

@@ -3,8 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from restoration._feeder.parts import Branch, Terminal
+
+
+class Holds(NamedTuple):
+    """What the damage keeps out of service, and until which minute.
+
+    Attributes:
+        open_until: The closed elements and the sources that it opens.
+        broken_until: The damaged branches, ties too, and those in parallel with them.
+        dead_until: The damaged buses, and those of the sections that devices isolate.
+        worked_on: The elements that a repair crew has in its hands.
+    """
+
+    open_until: dict[str, float]
+    broken_until: dict[str, float]
+    dead_until: dict[str, float]
+    worked_on: set[str]
 
 
 class Isolation:
@@ -29,16 +46,23 @@ class Isolation:
             for name in self._with_parallels(branch)
         }
 
-    def open_until(self, finish_min: Mapping[str, float], *, by_device: bool) -> dict[str, float]:
-        """For each element that is open after the storm, the minute at which it closes."""
-        held = [(self._taken_out(element), minute) for element, minute in finish_min.items()]
-        if by_device:
-            held += self._tripped(finish_min)
-        until: dict[str, float] = {}
-        for names, minute in held:
-            for name in names:
-                until[name] = max(minute, until.get(name, minute))
-        return until
+    def holds(self, finish_min: Mapping[str, float], *, by_device: bool) -> Holds:
+        """What a storm holds open or dead."""
+        jobs = finish_min.items()
+        taken_out = [(self._taken_out(element), minute) for element, minute in jobs]
+        broken = [
+            (self._taken_out(element) or [element], minute)
+            for element, minute in jobs
+            if not element.startswith("bus.")
+        ]
+        buses = [([e.removeprefix("bus.")], minute) for e, minute in jobs if e.startswith("bus.")]
+        tripped = list(self._tripped(finish_min)) if by_device else []
+        return Holds(
+            _latest(taken_out + [(boundary, minute) for _, boundary, minute in tripped]),
+            _latest(broken),
+            _latest(buses + [(section, minute) for section, _, minute in tripped]),
+            {*finish_min, *(name for names, _ in taken_out for name in names)},
+        )
 
     def _with_parallels(self, branch: Branch) -> list[str]:
         return [other.name for pair in _pairs(branch) for other in self._joining[pair]]
@@ -49,8 +73,10 @@ class Isolation:
             return [branch.name for branch in self._meeting[bus]] + self._sources.get(bus, [])
         return self._with_parallels(self._closed[element]) if element in self._closed else []
 
-    def _tripped(self, finish_min: Mapping[str, float]) -> Iterator[tuple[list[str], float]]:
-        """The devices round each damaged section, with the last finish in that section."""
+    def _tripped(
+        self, finish_min: Mapping[str, float]
+    ) -> Iterator[tuple[list[str], list[str], float]]:
+        """The buses of each damaged section, the devices round it, and the last finish in it."""
         flooded: set[str] = set()
         for element in sorted(finish_min, key=finish_min.__getitem__, reverse=True):
             start = self._bus_within_section(element)
@@ -58,7 +84,7 @@ class Isolation:
                 section, boundary = self._flood(start)
                 flooded |= section
                 if section.isdisjoint(self._sources):
-                    yield boundary, finish_min[element]
+                    yield sorted(section), boundary, finish_min[element]
 
     def _bus_within_section(self, element: str) -> str | None:
         """None for a tie or a device, which lie between sections."""
@@ -83,3 +109,11 @@ class Isolation:
 def _pairs(branch: Branch) -> Sequence[frozenset[str]]:
     buses = branch.buses
     return [frozenset(pair) for pair in combinations(buses, 2)] or [frozenset(buses)]
+
+
+def _latest(held: Iterable[tuple[list[str], float]]) -> dict[str, float]:
+    until: dict[str, float] = {}
+    for names, minute in held:
+        for name in names:
+            until[name] = max(minute, until.get(name, minute))
+    return until

@@ -1,132 +1,78 @@
-"""The child's job of judging voltages and loading after each repair."""
+"""The child's job of judging voltages and loading after each step."""
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from restoration._feeder.engine import Engine
-from restoration._feeder.parts import Branch
 from restoration._feeder.powerflow import PowerFlow
 from restoration._progress import Progress
-from restoration._replay.records import Reading, Violations
-from restoration._replay.switchboard import Switchboard, Timetable
+from restoration._replay.gauges import Findings, Gauges
+from restoration._replay.paths import Paths
+from restoration._replay.records import Breach
+from restoration._replay.switchboard import Switchboard
+from restoration._replay.timetable import Timetable
+from restoration._replay.transfers import LoadVoltages, TransferGauges
 
-_WORST_NAMED = 5
-# Below this a node is a neutral, or dark.
-_LIVE_PU = 0.5
-_REGULATOR_BAND_PU = 2 / 120
-_NEUTRAL_NODE = "4"
-_RATED_CLASSES = ("line.", "transformer.", "autotrans.")
-
-Values = NDArray[np.float64]
-Findings = dict[str, Any]
-"""The fields of a Step that the limits solve fills in."""
+# A sample has this many steps times nodes, which take a few seconds, and never fewer steps.
+_SAMPLED_NODE_STEPS = 500_000
+_LEAST_SAMPLED_STEPS = 50
 
 
-class _Limit(NamedTuple):
-    """A bound, which lies above the sound values if `sign` is 1 and below them if it is -1.
+class Judged(NamedTuple):
+    """`findings` are of the intact feeder, then of each step; empty for a step that is left out."""
 
-    A value violates it by passing it by more than `rounding`. That is no news if the value is
-    within `wobble` of its intact one: regulators come to rest anywhere in their band.
-    """
-
-    bound: float
-    sign: int
-    rounding: float
-    wobble: float
-
-    def is_violated(self, values: Values) -> NDArray[np.bool_]:
-        return self.sign * (values - self.bound) > self.rounding
-
-    def is_newly_violated(self, values: Values, intact: Values) -> NDArray[np.bool_]:
-        has_moved = np.abs(values - intact) > self.wobble
-        return self.is_violated(values) & ~self.is_violated(intact) & has_moved
+    findings: list[Findings]
+    breaches: list[Breach]
+    voltages: list[LoadVoltages]
 
 
-_LIMITS = {
-    "undervoltage": _Limit(0.95, -1, 0.0005, _REGULATOR_BAND_PU),
-    "overvoltage": _Limit(1.05, 1, 0.0005, _REGULATOR_BAND_PU),
-    "overloads": _Limit(100.0, 1, 0.05, 2.0),
-}
-
-
-def replay_limits(engine: Engine, progress: Progress, timetable: Timetable) -> list[Findings]:
-    """The findings of the intact feeder, then of the state after the storm and of each minute."""
-    switchboard = Switchboard(engine, timetable)
+def replay_limits(
+    engine: Engine, progress: Progress, timetable: Timetable, every_step: bool = True
+) -> Judged:
+    """Solve with the model's own loads and controls."""
+    board = Switchboard(engine, timetable)
     flow = PowerFlow(engine)
     unknown: Findings = {"converged": False}
+    count = len(board.changes)
+    tied = [step for step, change in enumerate(board.changes) if change.ties]
     if not flow.intact_converged:
-        return [unknown] * (len(timetable.minutes) + 2)
-    gauges = _Gauges(engine, switchboard.branches)
-    findings = [gauges.intact]
-    latest = gauges.read()
-    for changed in switchboard.states():
-        progress("Replaying the repairs", (len(findings) - 1) / (len(timetable.minutes) + 1))
-        if changed or latest is unknown:
-            latest = gauges.read() if flow.solve() else unknown
-        findings.append(latest)
-    return findings
+        what = "the intact model's power flow does not converge, so no transfer can be judged"
+        return Judged([unknown] * (count + 1), [Breach(step, "flow", what) for step in tied], [])
+    gauges = Gauges(engine, [*(b for b in board.branches if b.closed), *board.ties.values()])
+    paths = Paths(board) if tied else None
+    transfers = paths and TransferGauges(engine, paths, timetable.limits)
+    # Taps carry over, so a transfer's verdict depends on every step before it.
+    solved = set(range(count if every_step else max(tied, default=0) + 1))
+    solved |= _sample(count, engine.api.Circuit.NumNodes())
+    judged = Judged([gauges.intact], [], [])
+    latest, is_stale, neutral = gauges.read(), False, board.changes[0].neutral
+    beyond = paths.transferred() if paths and timetable.limits.cold_load != 1 else repeat(set())
+    for step, (changed, change, transferred) in enumerate(
+        zip(board.states(), board.changes, beyond, strict=False)
+    ):
+        is_stale |= changed or change.neutral != neutral
+        flow.set_neutral(neutral := change.neutral)
+        if transfers:
+            is_stale |= transfers.pick_up_cold(transferred)
+        if step not in solved:
+            judged.findings.append({})
+            continue
+        progress("Replaying the repairs", step / count)
+        if is_stale or latest is unknown:
+            latest, is_stale = gauges.read() if flow.solve() else unknown, False
+        judged.findings.append(latest)
+        if change.ties and latest is unknown:
+            what = "the power flow does not converge, so the transfer is probably too large"
+            judged.breaches.append(Breach(step, "flow", what))
+        elif change.ties and transfers:
+            judged.breaches.extend(transfers.overloads(step))
+            judged.voltages.extend(transfers.voltages(step))
+    return judged
 
 
-class _Gauges:
-    """Reads every bus and element at once. It is made while the feeder is intact and solved."""
-
-    def __init__(self, engine: Engine, branches: Iterable[Branch]) -> None:
-        self._api = engine.api
-        nodes = [name.rpartition(".") for name in self._api.Circuit.AllNodeNames()]
-        is_phase = np.array([number != _NEUTRAL_NODE for _, _, number in nodes])
-        self._nodes = np.flatnonzero(is_phase & (self._pu() > _LIVE_PU))
-        buses = [nodes[node][0] for node in self._nodes]
-        starts = [i for i, bus in enumerate(buses) if i == 0 or bus != buses[i - 1]]
-        self._bus_starts = np.array(starts, dtype=np.intp)
-        self._buses = [buses[start] for start in starts]
-        rated = {b.name for b in branches if b.closed and b.name.startswith(_RATED_CLASSES)}
-        names = [name.lower() for name in self._api.PDElements.AllNames()]
-        self._rated = np.flatnonzero([name in rated for name in names])
-        self._elements = [names[index] for index in self._rated]
-        self._intact = values = self._values()
-        own = {key: limit.is_violated(values[key]) for key, limit in _LIMITS.items()}
-        self.intact = self._findings(values, own)
-
-    def read(self) -> Findings:
-        """The extremes of the present solution, and its new violations."""
-        values = self._values()
-        new = {
-            key: limit.is_newly_violated(values[key], self._intact[key])
-            for key, limit in _LIMITS.items()
-        }
-        return self._findings(values, new)
-
-    def _pu(self) -> Values:
-        return np.asarray(self._api.Circuit.AllBusMagPu())
-
-    def _values(self) -> dict[str, Values]:
-        """What each limit judges; NaN for a dark bus."""
-        pu = self._pu()[self._nodes]
-        pu[pu <= _LIVE_PU] = np.nan
-        return {
-            "undervoltage": np.fmin.reduceat(pu, self._bus_starts),
-            "overvoltage": np.fmax.reduceat(pu, self._bus_starts),
-            "overloads": np.asarray(self._api.PDElements.AllPctNorm(False))[self._rated],
-        }
-
-    def _findings(self, values: dict[str, Values], bad: dict[str, NDArray[np.bool_]]) -> Findings:
-        findings: Findings = {"converged": True}
-        is_lit = not np.isnan(values["undervoltage"]).all()
-        for key, value_field, name_field, names in (
-            ("undervoltage", "min_voltage_pu", "min_voltage_bus", self._buses),
-            ("overvoltage", "max_voltage_pu", "max_voltage_bus", self._buses),
-            ("overloads", "max_loading_pct", "max_loading_element", self._elements),
-        ):
-            badness = _LIMITS[key].sign * values[key]
-            if is_lit and names:
-                extreme = int(np.nanargmax(badness))
-                findings[value_field] = float(values[key][extreme])
-                findings[name_field] = names[extreme]
-            found = np.flatnonzero(bad[key])
-            worst = found[np.argsort(-badness[found], kind="stable")[:_WORST_NAMED]]
-            readings = tuple(Reading(names[i], float(values[key][i])) for i in worst)
-            findings[key] = Violations(len(found), readings)
-        return findings
+def _sample(steps: int, nodes: int) -> set[int]:
+    """Evenly spaced steps, with the first and the last."""
+    most = max(_LEAST_SAMPLED_STEPS, _SAMPLED_NODE_STEPS // nodes)
+    return set(np.linspace(0, steps - 1, min(steps, most)).round().astype(int).tolist())

@@ -15,6 +15,20 @@ class Reading(NamedTuple):
     value: float
 
 
+class Breach(NamedTuple):
+    """A rule of switching that is broken at one step.
+
+    Attributes:
+        kind: Breaches of one kind are told once, at their first step.
+        row: The place in the sheet of the one row that is at fault, if there is one.
+    """
+
+    step: int
+    kind: str
+    what: str
+    row: int | None = None
+
+
 @dataclass(frozen=True)
 class Violations:
     """How many buses or elements are past one limit, and the worst few, worst first."""
@@ -32,13 +46,14 @@ class Step:
         repaired: The elements whose repairs finish at this minute.
         kw_served: The nominal kW of the energized loads.
         converged: Whether the power flow that judges limits converged; None if none was asked for.
-            Unless it is True, the fields after it are empty.
+            Unless it is True, the voltages, the loading and the violations are empty.
         min_voltage_pu: The lowest voltage of a live phase; None if nothing is lit.
         max_loading_pct: The highest current, as a share of its element's normal rating.
         undervoltage: Buses below 0.95 pu. After the storm, this and the next two hold only what
             the intact feeder does not have.
         overvoltage: Buses above 1.05 pu.
         overloads: Elements above their normal rating.
+        ties_closed: How many of the model's open ties the sheet has closed.
     """
 
     minute: float
@@ -55,6 +70,7 @@ class Step:
     undervoltage: Violations = Violations()
     overvoltage: Violations = Violations()
     overloads: Violations = Violations()
+    ties_closed: int = 0
 
 
 @dataclass(frozen=True)
@@ -66,7 +82,7 @@ class Trace:
             never came back, None if the intact model does not supply it.
         intact: The feeder before the storm, with its own violations.
         steps: The state just after the storm, at minute 0, then one for each distinct finite
-            finish time. Repairs that finish at 0 make a second step at minute 0.
+            time of a finish or of the sheet. What happens at 0 makes a second step at minute 0.
         failures: A sentence for each rule of switching that the sheet breaks.
     """
 

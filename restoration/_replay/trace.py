@@ -1,8 +1,9 @@
-"""Replay a list of repairs in OpenDSS."""
+"""Replay repairs and a switching sheet in OpenDSS."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from restoration._errors import InputError
@@ -10,10 +11,13 @@ from restoration._feeder.child import EngineCall, run_in_children
 from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import Limits, SheetStep, SwitchRule
 from restoration._progress import Progress, silent
-from restoration._replay.connection import replay_connection
-from restoration._replay.limits import replay_limits
-from restoration._replay.records import NO_DEVICES, Step, Trace
-from restoration._replay.switchboard import Timetable
+from restoration._replay.connection import Connection, replay_connection
+from restoration._replay.failures import failure_sentences
+from restoration._replay.limits import Judged, replay_limits
+from restoration._replay.records import Step, Trace
+from restoration._replay.timetable import Timetable
+
+_TOLERANCE_MIN = 1e-6
 
 
 def trace_repairs(
@@ -25,6 +29,7 @@ def trace_repairs(
     limits: Limits | None = None,
     switches: Mapping[str, SwitchRule] | None = None,
     check_limits: bool = True,
+    every_step: bool = False,
     progress: Progress = silent,
 ) -> Trace:
     """Open the damage, close it as the repairs finish, and read from voltages what has power.
@@ -35,36 +40,73 @@ def trace_repairs(
         repairs: An element such as `line.a` or `bus.b`, and the minute at which a job on it is
             finished, or infinity if it never is. An element waits for all of its jobs.
         isolation: With `device`, the devices round a damaged section stay open until it is clear.
-        check_limits: Also judge voltages and loading, in a second process.
+        sheet: The switching to carry out along with the repairs.
+        limits: What must hold while a tie is closed.
+        switches: Those that the sheet may work. None lets it work any, at any time.
+        check_limits: Also judge voltages and loading, in a second process. With a sheet they
+            always are.
+        every_step: Solve each step by itself, however many there are. Otherwise a large storm has
+            its limits judged at a sample of steps, besides all up to the last with a tie closed.
     """
     if feeder.script is None:
         raise InputError(f"{feeder.name} has no OpenDSS model to replay. Use load_feeder.")
     if isolation not in ("span", "device"):
         raise InputError(f"There is no isolation '{isolation}'. Choose span or device.")
-    if sheet:
-        raise InputError("A switching sheet cannot be replayed yet.")
     finish_min, repaired = _timetable(repairs)
-    timetable = Timetable(feeder.script, finish_min, tuple(sorted(repaired)), isolation == "device")
+    rows = _in_order(sheet, sorted(repaired))
+    minutes = tuple(sorted({*repaired, *(row.minute for row in rows)}))
+    timetable = Timetable(
+        feeder.script,
+        finish_min,
+        minutes,
+        isolation == "device",
+        rows,
+        limits or Limits(),
+        switches,
+    )
     # The slower job goes first, since the first one reports progress.
-    jobs = [replay_limits, replay_connection] if check_limits else [replay_connection]
+    jobs = [replay_limits, replay_connection] if check_limits or rows else [replay_connection]
     progress("Replaying the repairs", None)
-    *judged, connection = run_in_children(
-        [EngineCall(job, (timetable,)) for job in jobs], feeder.path, progress
+    *limited, connection = run_in_children(
+        [EngineCall(job, (timetable, every_step)) for job in jobs], feeder.path, progress
     )
-    findings = judged[0] if judged else [{}] * len(connection.served)
+    judged = limited[0] if limited else Judged([{}] * len(connection.served), [], [])
+    return _assemble(timetable, repaired, connection, judged)
+
+
+def _assemble(
+    timetable: Timetable,
+    repaired: Mapping[float, Iterable[str]],
+    connection: Connection,
+    judged: Judged,
+) -> Trace:
+    moments = [
+        (0.0, ()),
+        (0.0, ()),
+        *((at, tuple(repaired.get(at, ()))) for at in timetable.minutes),
+    ]
     intact, *steps = (
-        Step(minute, tuple(names), served.kw, served.loads, **found)
-        for (minute, names), served, found in zip(
-            [(0.0, {}), (0.0, {}), *sorted(repaired.items())],
-            connection.served,
-            findings,
-            strict=True,
-        )
+        Step(*moment, served.kw, served.loads, ties_closed=served.ties, **found)
+        for moment, served, found in zip(moments, connection.served, judged.findings, strict=True)
     )
-    warnings = _convergence_warnings(intact, steps)
-    if timetable.by_device and not connection.has_devices:
-        warnings.append(NO_DEVICES)
-    return Trace(connection.restored_min, intact, tuple(steps), tuple(warnings))
+    breaches, names = connection.breaches + judged.breaches, list(connection.restored_min)
+    for voltages in judged.voltages:
+        breaches += voltages.breaches(names, connection.lit[voltages.step])
+    warnings = (*_convergence_warnings(intact, steps), *connection.warnings)
+    failures = failure_sentences(breaches, steps, timetable.sheet)
+    return Trace(connection.restored_min, intact, tuple(steps), warnings, failures)
+
+
+def _in_order(sheet: Sequence[SheetStep], finishes: list[float]) -> tuple[SheetStep, ...]:
+    """By minute. A row that only rounding sets apart from a repair goes with that repair."""
+    rows = []
+    for row in sheet:
+        if not 0 <= row.minute < math.inf:
+            raise InputError(f"{row.element} is worked at minute {row.minute:g}. Give 0 or more.")
+        near = finishes[: bisect_right(finishes, row.minute + _TOLERANCE_MIN)][-1:]
+        is_near = near and near[0] >= row.minute - _TOLERANCE_MIN
+        rows.append(row._replace(minute=near[0] if is_near else float(row.minute)))
+    return tuple(sorted(rows, key=lambda row: row.minute))
 
 
 def _timetable(

@@ -105,17 +105,28 @@ def verdict_lines(replay: ReplayData) -> list[str]:
 def limit_lines(replay: ReplayData) -> list[str]:
     """The voltage and loading violations that the intact feeder does not have."""
     steps, lines = replay.trace.steps, []
+    judged = sum(step.converged is True for step in steps)
+    sampled = sum(step.converged is not None for step in steps)
     for kind, (noun, limit) in _LIMITS.items():
         failing = [step for step in steps if getattr(step, kind).count]
         if failing:
             most = max(getattr(step, kind).count for step in failing)
             lines.append(
                 f"Limits: up to {counted(most, noun)} newly {limit}, at {len(failing):,} of "
-                f"{counted(len(steps), 'step')}, from minute {failing[0].minute:,.0f}."
+                f"{counted(sampled, 'step')}, from minute {failing[0].minute:,.0f}."
             )
-    judged = sum(step.converged is True for step in steps)
-    where = "any step" if judged == len(steps) else f"the {judged:,} steps that could be judged"
-    return lines or [f"Limits: no new voltage or loading violation at {where}."]
+    where = "any step" if judged == len(steps) else f"the {judged:,} steps that were judged"
+    lines = lines or [f"Limits: no new voltage or loading violation at {where}."]
+    if 0 < sampled < len(steps):
+        lines.append(
+            f"Limits: judged at {sampled:,} of {len(steps):,} steps, to save time. "
+            "`restoration replay` judges them all."
+        )
+    if (tied := sum(step.ties_closed > 0 for step in steps)) and not replay.failures:
+        lines.append(
+            f"Ties: within their limits at each of {counted(tied, 'step')} with one closed."
+        )
+    return lines
 
 
 def _order_lines(plan: PlanDocument) -> list[str]:

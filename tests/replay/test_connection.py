@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from restoration._replay.connection import replay_connection
-from restoration._replay.switchboard import Timetable
+from restoration._replay.timetable import Timetable
 from tests.feeder.small import CIRCUIT, MODEL, TIE, on_engine, read
 from tests.models import BRANCHED
 

@@ -4,7 +4,7 @@ import pytest
 
 from restoration._replay.limits import replay_limits
 from restoration._replay.records import Violations
-from restoration._replay.switchboard import Timetable
+from restoration._replay.timetable import Timetable
 from tests.feeder.small import BASES, CIRCUIT, LINES, LOADS, MODEL, TIE, on_engine, read
 
 STIFF = CIRCUIT + "~ mvasc3=1e7 mvasc1=1e7\n"
@@ -14,7 +14,7 @@ KINDS = ("undervoltage", "overvoltage", "overloads")
 def findings(folder, script, finish_min):
     """Those of the intact feeder, of the state after the storm, and of each repair."""
     storm = Timetable(read(folder, script).script, finish_min, sorted(finish_min.values()), False)
-    return on_engine(replay_limits, storm)
+    return on_engine(replay_limits, storm).findings
 
 
 def is_clear(found):
