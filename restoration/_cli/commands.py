@@ -92,12 +92,17 @@ def replay(
         Path, argument("SCHEDULE", "A plan.json, or a table: element, finish_min.")
     ],
     damage: Annotated[Path | None, flag("FILE", "Check that all this damage is repaired.")] = None,
+    sheet: Annotated[
+        Path | None, flag("FILE", "Your own switching: minute, element, action.", keywords.TIES)
+    ] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
     """Check and score a plan, or your own schedule, in OpenDSS."""
     with showing_progress() as progress:
-        result = restoration.replay(feeder, schedule, damage=damage, progress=progress, **options)
+        result = restoration.replay(
+            feeder, schedule, damage=damage, sheet=sheet, progress=progress, **options
+        )
     print(json.dumps(result.to_dict()) if as_json else result.summary())
     raise typer.Exit(0 if result.verified else 1)
 

@@ -12,7 +12,8 @@ from restoration._files.table import TableSource
 from restoration._options.keywords import PlanOptions
 from restoration._phrases import some_of
 from restoration._planning.precedence import Topology
-from restoration._planning.verdict import ReplayData, judge
+from restoration._planning.sheet_rules import sheet_to_replay
+from restoration._planning.verdict import ReplayData, all_come_back, judge
 from restoration._progress import Progress
 from restoration._replay.trace import trace_repairs
 from restoration._tables.customers import read_customers
@@ -24,6 +25,7 @@ def check_schedule(
     feeder: FeederData,
     schedule: TableSource | Mapping[str, Any],
     damage: TableSource | None,
+    own_sheet: TableSource | None,
     options: PlanOptions,
     progress: Progress,
 ) -> ReplayData:
@@ -42,11 +44,27 @@ def check_schedule(
         if left_out:
             warnings.append(f"The schedule never repairs {some_of(list(left_out))}.")
     promised_min = given.promised_min
-    if promised_min is None:
+    sheet = sheet_to_replay(feeder, given.sheet, own_sheet, repairs, options)
+    warnings += sheet.warnings
+    if promised_min is None and own_sheet is None:
         promised_min = Topology(feeder, isolation).restored_min(given.repairs)
         warnings.append(
             "A table promises no times for loads, so OpenDSS was held to those that the topology "
             "predicts. Whether crews could keep its finish times is not checked."
         )
-    trace = trace_repairs(feeder, repairs, isolation=isolation, progress=progress)
+    trace = trace_repairs(
+        feeder,
+        repairs,
+        isolation=isolation,
+        sheet=sheet.steps,
+        limits=sheet.limits,
+        switches=sheet.switches,
+        every_step=True,
+        progress=progress,
+    )
+    if promised_min is None or own_sheet is not None:
+        promised_min = all_come_back(trace, promised_min or {})
+        warnings.append(
+            "Your own sheet promises no times for loads, so they are scored as OpenDSS shows them."
+        )
     return judge(feeder, trace, promised_min, counts.count, tuple(warnings))

@@ -63,6 +63,16 @@ def judge(
     return ReplayData(trace, mismatches, metrics, (*warnings, *trace.warnings))
 
 
+def all_come_back(
+    trace: Trace, promised_min: Mapping[str, float | None]
+) -> dict[str, float | None]:
+    """The least promise: each load is back by the last step, unless it was promised never to be."""
+    return {
+        name: trace.steps[-1].minute if seen == math.inf != promised_min.get(name) else seen
+        for name, seen in trace.restored_min.items()
+    }
+
+
 def by_load_name(feeder: FeederData, restored_min: Floats) -> dict[str, float | None]:
     """Times in the feeder's order of loads, by name, with None for NaN."""
     return {

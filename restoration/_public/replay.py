@@ -22,6 +22,7 @@ def replay(
     schedule: Plan | TableSource | Mapping[str, Any],
     *,
     damage: TableSource | None = None,
+    sheet: TableSource | None = None,
     progress: Progress = silent,
     **options: Unpack[PlanOptions],
 ) -> Replay:
@@ -29,12 +30,14 @@ def replay(
 
     A plan is held to the times that it promises. A table promises none, so it is held to the
     times that the feeder's topology predicts. Finish times are taken as given: whether a crew
-    could keep them is not checked. A plan brings its own isolation and customer counts.
+    could keep them is not checked. A plan brings its own isolation, customer counts
+    and switching.
 
     Args:
         feeder: A .dss master file, a catalogue name, or what `load_feeder` gave.
         schedule: A `Plan`, a plan.json or its contents, or a table of `element` and `finish_min`.
         damage: The damage table. What it lists and the schedule leaves out is never repaired.
+        sheet: Your own switching, in place of a plan's: `minute`, `element` and `action`.
         progress: Called with the step at hand and the share of it that is done, or None.
 
     Raises:
@@ -45,4 +48,4 @@ def replay(
     check_switching(options)
     model = feeder_data(feeder, options["coords"], progress)
     given = schedule.to_dict() if isinstance(schedule, Plan) else schedule
-    return Replay(check_schedule(model, given, damage, options, progress))
+    return Replay(check_schedule(model, given, damage, sheet, options, progress))

@@ -19,6 +19,7 @@ from restoration._options import PLAN_FORMAT, Isolation, check_choice
 from restoration._solver.problem import MAX_FAULTS, MAX_VALUE
 from restoration._tables.damage import YEAR_MIN
 from restoration._tables.names import Names, element_names, load_names
+from restoration._tables.sheet import Sheet, stored_sheet
 
 _LAYOUT = Layout(
     "schedule",
@@ -36,6 +37,7 @@ class Schedule(NamedTuple):
     customers: Mapping[str, float] = {}
     isolation: Isolation = "span"
     warnings: tuple[str, ...] = ()
+    sheet: Sheet = Sheet()
 
 
 def read_schedule(source: TableSource | Mapping[str, Any], feeder: FeederData) -> Schedule:
@@ -81,17 +83,23 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
         for where, repair in _entries(plan, "repairs"):
             element = _name(repair, "element", elements, where)
             repairs.append((element, _amount(repair, "finish_min", where)))
+        for where, job in _entries(plan, "blocked") if plan.get("blocked") else []:
+            repairs.append((_name(job, "element", elements, where), math.inf))
         for where, load in _entries(plan, "loads"):
             name = _name(load, "name", loads, where)
             if name in promised_min:
                 raise CellError(f"{where} lists {name} again. Keep one entry.")
             is_unsupplied = "restored_min" in load and load["restored_min"] is None
             promised_min[name] = None if is_unsupplied else _amount(load, "restored_min", where)
+            if is_unsupplied and load.get("state") == "waiting":
+                promised_min[name] = math.inf
             if "customers" in load:
                 customers[name] = _amount(load, "customers", where)
     except CellError as error:
         raise InputError(f"{label}: {error}") from None
-    return Schedule(repairs, promised_min, customers, isolation)
+    return Schedule(
+        repairs, promised_min, customers, isolation, sheet=stored_sheet(plan, label, feeder)
+    )
 
 
 def _entries(plan: Mapping[str, Any], field: str) -> list[tuple[str, Mapping[str, Any]]]:

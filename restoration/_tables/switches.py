@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from restoration._feeder.data import FeederData
@@ -47,14 +47,27 @@ class SwitchNames:
         self._branches = Names(feeder.branch_named, "switch")
         self._all = Names([*feeder.branch_named, *feeder.controlled], "switch")
         self._feeder = feeder
+        controls = [name for name in feeder.controlled if name.startswith("regcontrol.")]
+        self._regulators = {feeder.controlled[name] for name in controls}
         self.by_bare_name = self._all.by_bare_name
 
     def find(self, cell: Any) -> str:
-        """A bare name that a switch shares with its control, or with a transformer, is no doubt."""
+        """The branch to open or close."""
+        return self._find(cell, lambda name: can_be_worked(self._feeder.branch_named[name]))
+
+    def find_regulator(self, cell: Any) -> str:
+        """The transformer of a regulator."""
+        name = self._find(cell, self._regulators.__contains__)
+        if name not in self._regulators:
+            raise CellError(f"{name} is no regulator. Name a RegControl or its transformer.")
+        return name
+
+    def _find(self, cell: Any, fits: Callable[[str], bool]) -> str:
+        """A bare name that several things share is no doubt if just one branch of them fits."""
         alike = {self._branch(name) for name in self.by_bare_name.get(values.name(cell), [])}
-        switches = {name for name in alike if can_be_worked(self._feeder.branch_named[name])}
-        if len(switches or alike) == 1 and isinstance(cell, str):
-            return (switches or alike).pop()
+        fitting = set(filter(fits, alike)) or alike
+        if len(fitting) == 1 and isinstance(cell, str):
+            return fitting.pop()
         try:
             return self._branches.find(cell)
         except CellError:
