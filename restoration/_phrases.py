@@ -25,6 +25,13 @@ def duration(minutes: float) -> str:
     return f"{hours:,} h {rest:02} min" if hours else f"{rest} min"
 
 
+def distance(metres: float) -> str:
+    """As in `450 m` and `1.5 km`."""
+    if metres < 1000:
+        return f"{metres:.0f} m"
+    return f"{metres / 1000:.1f} km" if metres < 100_000 else f"{metres / 1000:,.0f} km"
+
+
 def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
     """Rows as lines of a table. The first `left` columns are words, and the others numbers."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -16,7 +16,7 @@ import pyrosm
 import shapely
 from scipy.spatial import KDTree
 
-from restoration._travel.roads.load import load_roads
+from restoration import load_roads
 
 FINNISH_GRID = "EPSG:3067"
 TO_LONLAT = pyproj.Transformer.from_crs(FINNISH_GRID, "EPSG:4326", always_xy=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +11,8 @@ import numpy as np
 
 from restoration._options import FilePath
 from restoration._progress import Progress, silent
+from restoration._travel.roads.data import RoadData
 from restoration._travel.roads.load import read_roads
-from restoration._travel.roads.network import RoadData
 
 if TYPE_CHECKING:
     import geopandas
@@ -37,40 +39,51 @@ class Roads:
         import geopandas
         import shapely
 
-        network = self._data.network
-        ways: list[list[int]] = [[] for _ in network.ends]
-        for link, way in network.ways.tolist():
+        roads = self._data
+        ways: list[list[int]] = [[] for _ in roads.ends]
+        for link, way in roads.ways.tolist():
             ways[link].append(way)
         columns = {
-            "u": network.ends[:, 0],
-            "v": network.ends[:, 1],
+            "u": roads.ends[:, 0],
+            "v": roads.ends[:, 1],
             "osmid": ways,
-            "length_m": network.metres,
-            "forward_min": network.minutes[:, 0],
-            "backward_min": network.minutes[:, 1],
+            "length_m": roads.metres,
+            "forward_min": roads.minutes[:, 0],
+            "backward_min": roads.minutes[:, 1],
         }
-        lines = shapely.linestrings(network.points, indices=network.point_link)
+        lines = shapely.linestrings(roads.points, indices=roads.point_link)
         return geopandas.GeoDataFrame(columns, geometry=lines, crs="EPSG:4326", copy=True)
 
     def to_graph(self) -> networkx.MultiDiGraph:
         """A new osmnx graph, with `length` in metres and `travel_time` in seconds.
 
-        Its nodes are numbered from 0. Change it as you like, and pass it back as the roads.
+        Its nodes are numbered from 0, and its edges have `highway` and any `maxspeed`. Change it
+        as you like, and pass it back as the roads.
         """
         import networkx
 
-        graph = networkx.MultiDiGraph(crs="EPSG:4326", simplified=True)
-        for road in self.to_geodataframe().itertuples():
-            for tail, head, minutes, line in (
-                (road.u, road.v, road.forward_min, road.geometry),
-                (road.v, road.u, road.backward_min, road.geometry.reverse()),
+        roads = self._data
+        tags = [json.loads(text) for text in roads.tag_texts]
+        highways = sorted({str(name) for each in tags for name in np.ravel(each["highway"])})
+        graph = networkx.MultiDiGraph(crs="EPSG:4326", simplified=True, highways=highways)
+        if roads.anchor is not None:
+            graph.graph["feeder_anchor"] = roads.anchor
+        street_counts = np.bincount(roads.ends.ravel()).tolist()
+        for road, sides in zip(self.to_geodataframe().itertuples(), roads.tags, strict=True):
+            for tail, head, minutes, line, backward in (
+                (road.u, road.v, road.forward_min, road.geometry, False),
+                (road.v, road.u, road.backward_min, road.geometry.reverse(), True),
             ):
-                graph.add_node(tail, x=line.coords[0][0], y=line.coords[0][1])
-                if np.isfinite(minutes):
+                x, y = line.coords[0]
+                graph.add_node(tail, x=x, y=y, street_count=street_counts[tail])
+                if math.isfinite(minutes):
                     graph.add_edge(
                         tail,
                         head,
                         osmid=road.osmid[0] if len(road.osmid) == 1 else list(road.osmid),
+                        **json.loads(roads.tag_texts[sides[int(backward)]]),
+                        oneway=math.isinf(road.backward_min),
+                        reversed=backward,
                         length=road.length_m,
                         travel_time=minutes * 60,
                         geometry=line,
@@ -78,7 +91,7 @@ class Roads:
         return graph
 
     def __repr__(self) -> str:
-        metres = self._data.network.metres
+        metres = self._data.metres
         return f"Roads({self.name!r}, links={len(metres)}, km={metres.sum() / 1000:.1f})"
 
 

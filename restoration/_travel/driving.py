@@ -2,117 +2,154 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
+import shapely
 
 from restoration._errors import InputError
-from restoration._phrases import some_of
-from restoration._travel.notes import Notes, distance_text
+from restoration._phrases import distance, some_of
+from restoration._travel.blocking import POINT_REACH_M, Block, blocks_of, close
+from restoration._travel.closures import Closure
+from restoration._travel.geometry import Floats, Plane, centre_of, great_circle_m
+from restoration._travel.links import Links, Snapper, Stops, main_part
 from restoration._travel.placement import Placement
-from restoration._travel.roads.closures import Closure
-from restoration._travel.roads.network import Floats, RoadData, great_circle_m
-from restoration._travel.roads.plane import Plane
-from restoration._travel.roads.roadmap import Access, RoadMap
-from restoration._travel.roads.router import Stops
-from restoration._travel.site import Leg, Site, Travel
+from restoration._travel.roads.data import RoadData
+from restoration._travel.router import Router
+from restoration._travel.site import Leg, Remarks, Site, Travel
 
 OFF_ROAD_KPH = 5.0
 FAR_SITE_M = 500.0
 FAR_FEEDER_M = 2_000.0
 
+_OFF_ROAD_MIN_PER_M = 60 / 1000 / OFF_ROAD_KPH
 _SAMPLED_BUSES = 500
 
 
 class Driving:
-    """The roads round a feeder that is on the map."""
+    """The roads round a feeder that is on the map, with their closures."""
 
     def __init__(
-        self, roads: RoadData, closures: Sequence[Closure], placement: Placement, plane: Plane
+        self,
+        roads: RoadData,
+        placement: Placement,
+        plane: Plane,
+        closures: Sequence[Closure],
+        option: str | None,
+        remarks: Remarks,
     ) -> None:
-        self._plane, self._placement, self._roads = plane, placement, roads
-        self._closure_count = len(closures)
-        self.map = RoadMap(roads, closures, plane, placement.bounds(FAR_FEEDER_M))
-
-    def review(self, notes: Notes, option: str | None) -> None:
-        """Refuse a feeder far from the roads, and note what is assumed.
-
-        Args:
-            option: The option that placed the feeder, if one did.
-        """
-        points = self._placement.points
-        away_m = self.map.distances_m(
-            self._plane.metres(points[:: len(points) // _SAMPLED_BUSES + 1])
-        )
+        """Refuses a feeder far from the roads, and blames the `option` that placed it, if any."""
+        self._plane, self._buses_m = plane, plane.metres(placement.points)
+        main = main_part(roads, placement.bounds(FAR_FEEDER_M))
+        lines = shapely.linestrings(plane.metres(main.points), indices=main.point_link)
+        index = shapely.STRtree(lines)
+        buses = shapely.points(self._buses_m[:: len(self._buses_m) // _SAMPLED_BUSES + 1])
+        _, away_m = index.query_nearest(buses, return_distance=True, all_matches=False)
         if away_m.min() > FAR_FEEDER_M:
-            raise self._far_from_roads(points, away_m.min(), option)
+            raise _far_from_roads(roads, placement.points, away_m.min(), option)
         if (share := np.mean(away_m > FAR_SITE_M)) > 0.1:
-            notes.warnings.append(
+            remarks.warnings.append(
                 f"{share:.0%} of the buses are over {FAR_SITE_M:g} m from the roads, and some "
-                f"{distance_text(away_m.max())}. Does {self._roads.name} cover the whole feeder?"
+                f"{distance(away_m.max())}. Does {roads.name} cover the whole feeder?"
             )
         speeds = "speeds by road class, or the posted limit if lower"
-        if self._roads.network.own_time.any():
+        if roads.own_time.any():
             speeds = "the graph's own travel times"
-        notes.assumptions.append(
-            f"Crews drive the roads of {self._roads.name} and obey one-way streets, with {speeds}. "
+        remarks.assumptions.append(
+            f"Crews drive the roads of {roads.name} and obey one-way streets, with {speeds}. "
             f"Between a site and its nearest road they make {OFF_ROAD_KPH:g} km/h."
         )
-        if closed := self._closure_count - len(self.map.warnings):
-            notes.assumptions.append(
+        blocks = [self._blocks(closure, main, index, remarks) for closure in closures]
+        if closed := sum(map(bool, blocks)):
+            remarks.assumptions.append(
                 f"Road closures ({closed:,}) last for the whole plan. Crews may drive both ways on "
                 "a one-way street that a closure makes a dead end."
             )
-        notes.warnings += self.map.warnings
+        links = Links(main.ends, main.metres, main.minutes, lines)
+        self._links = close(links, [block for each in blocks for block in each])
+        self._snapper, self._router = Snapper(self._links), Router(self._links)
 
     def road_lines(self) -> list[Floats]:
         """The open roads in and round the feeder."""
-        metres = self._plane.metres(self._placement.points)
-        margin_m = max(FAR_FEEDER_M, np.ptp(metres, axis=0).max() / 4)
-        (west, south), (east, north) = metres.min(axis=0) - margin_m, metres.max(axis=0) + margin_m
-        return self.map.open_lines((west, south, east, north))
+        low, high = self._buses_m.min(axis=0), self._buses_m.max(axis=0)
+        margin_m = max(FAR_FEEDER_M, (high - low).max() / 4)
+        near = np.sort(self._snapper.index.query(shapely.box(*low - margin_m, *high + margin_m)))
+        return self._lonlat(self._links.lines[near[~self._links.closed[near]]])
+
+    def closed_lines(self) -> list[Floats]:
+        return self._lonlat(self._links.lines[self._links.closed])
+
+    def cut_off(self, points: Floats, depot_count: int) -> list[int]:
+        return self._snapper.cut_off(shapely.points(self._plane.metres(points)), depot_count)
 
     def travel(self, sites: Sequence[Site], points: Floats) -> Travel:
-        access = self.map.access(self._plane.metres(points), [site.label for site in sites])
-        on_road = self.map.router.minutes(access.stops)
-        off_road = access.off_road_m * (60 / 1000 / OFF_ROAD_KPH)
-        minutes = on_road + off_road + off_road[:, None]
-        minutes[(points[:, None] == points).all(axis=2)] = 0
-        leg = partial(self._leg, points, access, on_road)
-        return Travel(minutes, leg, _far_site_warnings(sites, access.off_road_m))
+        labels = [site.label for site in sites]
+        stops, off_road_m = self._snapper.stops(shapely.points(self._plane.metres(points)), labels)
+        minutes = self._router.minutes(stops)
+        minutes += off_road_m * _OFF_ROAD_MIN_PER_M  # In place: for 5,000 sites it is 200 MB.
+        minutes += off_road_m[:, None] * _OFF_ROAD_MIN_PER_M
+        place = np.unique(points, axis=0, return_inverse=True)[1].ravel()
+        minutes[place[:, None] == place] = 0
+        leg = partial(self._leg, points, stops, off_road_m, minutes)
+        return Travel(minutes, leg, _far_site_warnings(sites, off_road_m))
 
-    def _leg(self, points: Floats, access: Access, on_road: Floats, start: int, end: int) -> Leg:
+    def _leg(
+        self, points: Floats, stops: Stops, off_road_m: Floats, table: Floats, start: int, end: int
+    ) -> Leg:
         pair = [start, end]
         if (points[start] == points[end]).all():
             return Leg(0.0, points[pair])
-        stops = Stops(access.stops.link[pair], access.stops.share[pair])
-        metres, route = self.map.router.route(stops, on_road.item(start, end))
+        walk_m = float(off_road_m[pair].sum())
+        minutes = table.item(start, end) - walk_m * _OFF_ROAD_MIN_PER_M
+        metres, route = self._router.route(Stops(stops.link[pair], stops.share[pair]), minutes)
         moves = np.append(True, np.diff(route, axis=0).any(axis=1))
         line = np.vstack([points[start], self._plane.lonlat(route[moves]), points[end]])
-        return Leg(float(metres + access.off_road_m[pair].sum()) / 1000, line)
+        return Leg((metres + walk_m) / 1000, line)
 
-    def _far_from_roads(self, points: Floats, away_m: float, option: str | None) -> InputError:
-        lon, lat = np.median(points, axis=0).tolist()
-        road_lon, road_lat = np.median(self._roads.network.points, axis=0).tolist()
-        if great_circle_m([(lat, lon), (road_lon, road_lat)]) < away_m / 10:
-            fix = "Write --anchor as LON,LAT" if option == "--anchor" else "Give longitude first"
-            cause = f"Longitude and latitude seem to be swapped. {fix}."
-        elif option == "--crs":
-            cause = "The CRS is probably wrong: check --crs, its zone and its unit."
-        elif option == "--anchor":
-            cause = (
-                f"Move the anchor onto the roads, as with --anchor={road_lon:.4f},{road_lat:.4f}."
-            )
+    def _lonlat(self, lines: Any) -> list[Floats]:
+        points = self._plane.lonlat(shapely.get_coordinates(lines))
+        return np.split(points, np.cumsum(shapely.get_num_points(lines)))[:-1]
+
+    def _blocks(
+        self, closure: Closure, roads: RoadData, index: Any, remarks: Remarks
+    ) -> list[Block]:
+        if closure.way is None:
+            blocks = blocks_of(shapely.transform(closure.shape, self._plane.metres), index)
+            advice = f"It must be lon/lat, and a point within {POINT_REACH_M:g} m of its road."
         else:
-            cause = "These are probably the roads of another town. Use its own, or --roads osm."
-        return InputError(
-            f"The feeder, at lon {lon:.4f}, lat {lat:.4f}, is {distance_text(away_m)} from the "
-            f"roads of {self._roads.name}, at lon {road_lon:.4f}, lat {road_lat:.4f}. {cause}"
-        )
+            links = roads.ways[roads.ways[:, 1] == closure.way, 0].tolist()
+            blocks, advice = [Block(link, 0.0, 1.0) for link in links], "Check the id."
+        if not blocks:
+            remarks.warnings.append(
+                f"The closure {closure.label} touches no road that crews use, so it closes "
+                f"nothing. {advice}"
+            )
+        return blocks
+
+
+def _far_from_roads(
+    roads: RoadData, points: Floats, away_m: float, option: str | None
+) -> InputError:
+    lon, lat = centre_of(points)
+    road_lon, road_lat = centre_of(roads.points)
+    if great_circle_m([(lat, lon), (road_lon, road_lat)]) < away_m / 10:
+        fix = "Write --anchor as LON,LAT" if option == "--anchor" else "Give longitude first"
+        cause = f"Longitude and latitude seem to be swapped. {fix}."
+    elif option == "--crs":
+        cause = "The CRS is probably wrong: check --crs, its zone and its unit."
+    elif option == "--anchor":
+        cause = f"Move the anchor onto the roads, as with --anchor={road_lon:.4f},{road_lat:.4f}."
+    else:
+        cause = "These are probably the roads of another town. Use its own, or --roads osm."
+    return InputError(
+        f"The feeder, at lon {lon:.4f}, lat {lat:.4f}, is {distance(away_m)} from the "
+        f"roads of {roads.name}, at lon {road_lon:.4f}, lat {road_lat:.4f}. {cause}"
+    )
 
 
 def _far_site_warnings(sites: Sequence[Site], off_road_m: Floats) -> tuple[str, ...]:
     far = [
-        f"{sites[site].label} ({distance_text(off_road_m[site])})"
+        f"{sites[site].label} ({distance(off_road_m[site])})"
         for site in np.argsort(-off_road_m, kind="stable").tolist()
         if off_road_m[site] > FAR_SITE_M
     ]

@@ -1,28 +1,19 @@
 """The one way to locate a feeder and choose how crews travel round it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from restoration._errors import InputError
 from restoration._feeder.data import FeederData
-from restoration._options import FilePath, XyUnits, check_choice
+from restoration._options import XyUnits, check_choice
 from restoration._progress import Progress, silent
+from restoration._travel.geometry import Point, centre_of
 from restoration._travel.model import Geography
-from restoration._travel.notes import Notes
 from restoration._travel.placement import Placement, anchored, place
-from restoration._travel.roadless import DETOUR, SPEED_KPH, AlongLines, StraightLines
+from restoration._travel.roadless import DETOUR, SPEED_KPH, LineGraph
+from restoration._travel.roads.data import RoadData
 from restoration._travel.roads.load import is_download, read_roads
-from restoration._travel.roads.network import Point, RoadData
-from restoration._travel.units import ASSUMED_SPAN_M
-
-if TYPE_CHECKING:
-    import geopandas
-    import networkx
-
-    from restoration._travel.driving import Driving
+from restoration._travel.scale import ASSUMED_SPAN_M
+from restoration._travel.site import Remarks
 
 # The quickest way between two sites may leave the feeder's own area.
 _DOWNLOAD_MARGIN_M = 2_000.0
@@ -31,8 +22,8 @@ _DOWNLOAD_MARGIN_M = 2_000.0
 def locate(
     feeder: FeederData,
     *,
-    roads: RoadData | FilePath | networkx.MultiDiGraph | None = None,
-    closures: FilePath | geopandas.GeoDataFrame | None = None,
+    roads: Any = None,
+    closures: Any = None,
     crs: str | None = None,
     anchor: tuple[float, float] | None = None,
     xy_units: XyUnits | None = None,
@@ -43,7 +34,7 @@ def locate(
     Args:
         roads: What `read_roads` takes or returns; "osm" downloads the feeder's area. Without
             roads, crews travel in straight lines, or along the lines if there are no coordinates.
-        closures: Shapes or OpenStreetMap way ids that close roads.
+        closures: What `read_closures` takes: shapes, or OpenStreetMap way ids.
         crs: The coordinate system of the feeder's coordinates.
         anchor: The lon and lat on which to centre a feeder of unknown location.
         xy_units: The unit of the coordinates, where the line lengths are not to decide.
@@ -55,70 +46,57 @@ def locate(
     if xy_units is not None:
         check_choice("--xy-units", xy_units, XyUnits)
     anchor = None if anchor is None else _checked_anchor(anchor)
-    notes = Notes()
-    placement = place(feeder, notes, crs=crs, anchor=anchor, xy_units=xy_units)
+    remarks = Remarks([], [])
+    placement = place(feeder, remarks, crs=crs, anchor=anchor, xy_units=xy_units)
     option = "--crs" if crs is not None else "--anchor" if anchor else None
-    means: StraightLines | AlongLines | Driving
+    driving = lines = None
     if not placement.bus_xy:
-        means = _along_lines(feeder, notes, option if roads is None else "--roads")
+        lines = _along_lines(feeder, remarks, option if roads is None else "--roads")
     elif roads is None:
-        notes.assumptions.append(
+        remarks.assumptions.append(
             f"No roads given: straight-line distance x {DETOUR:g} at {SPEED_KPH:g} km/h."
         )
-        means = StraightLines(placement)
     else:
-        placement, means = _on_roads(placement, roads, closures, notes, progress)
-        means.review(notes, option)
-    buses = frozenset(feeder.buses)
-    return Geography(tuple(notes.assumptions), tuple(notes.warnings), buses, placement, means)
+        # These two load scipy, shapely and pyproj, which a plan without roads is spared.
+        from restoration._travel.closures import read_closures
+        from restoration._travel.driving import Driving
+
+        closed = [] if closures is None else read_closures(closures)
+        if not isinstance(roads, RoadData):
+            if is_download(roads) and placement.plane is None:
+                raise _not_on_map(placement, None)
+            bounds = placement.bounds(_DOWNLOAD_MARGIN_M) if is_download(roads) else None
+            roads = read_roads(roads, bounds, progress=progress)
+        if placement.plane is None and roads.anchor is not None:
+            placement = anchored(placement, roads.anchor, remarks)
+        if placement.plane is None:
+            raise _not_on_map(placement, roads)
+        progress("Placing the feeder on the roads", None)
+        driving = Driving(roads, placement, placement.plane, closed, option, remarks)
+    assumptions, warnings = map(tuple, remarks)
+    return Geography(assumptions, warnings, frozenset(feeder.buses), placement, driving, lines)
 
 
-def _along_lines(feeder: FeederData, notes: Notes, option: str | None) -> AlongLines:
-    from restoration._travel.wires import Wires
-
+def _along_lines(feeder: FeederData, remarks: Remarks, option: str | None) -> LineGraph:
     if option is not None:
         raise InputError(
             f"{option} needs bus coordinates, and {feeder.path.name} loads none that tell its "
             f"buses apart. Give them with --coords, or leave out {option} to follow the lines."
         )
-    wires = Wires(feeder)
-    notes.assumptions.append(
+    lines = LineGraph(feeder)
+    remarks.assumptions.append(
         f"No coordinates: crews travel along the feeder's own lines at {SPEED_KPH:g} km/h."
     )
-    if not wires.has_lengths:
-        notes.warnings.append(
+    if not lines.has_lengths:
+        remarks.warnings.append(
             f"No line has a length with a unit, so each counts as {ASSUMED_SPAN_M:g} m of travel. "
             "Give the lines units, or coordinates with --coords."
         )
-    return AlongLines(wires)
-
-
-def _on_roads(
-    placement: Placement, source: Any, closures: Any, notes: Notes, progress: Progress
-) -> tuple[Placement, Driving]:
-    from restoration._travel.driving import Driving
-
-    closed = []
-    if closures is not None:
-        from restoration._travel.roads.closures import read_closures
-
-        closed = read_closures(closures)
-    if is_download(source):
-        if placement.plane is None:
-            raise _not_on_map(placement, None)
-        roads = read_roads(source, bounds=placement.bounds(_DOWNLOAD_MARGIN_M), progress=progress)
-    else:
-        roads = source if isinstance(source, RoadData) else read_roads(source, progress=progress)
-    if placement.plane is None and roads.anchor is not None:
-        placement = anchored(placement, roads.anchor, notes)
-    if placement.plane is None:
-        raise _not_on_map(placement, roads)
-    progress("Placing the feeder on the roads", None)
-    return placement, Driving(roads, closed, placement, placement.plane)
+    return lines
 
 
 def _not_on_map(placement: Placement, roads: RoadData | None) -> InputError:
-    x, y = np.median(placement.points, axis=0).tolist()
+    x, y = centre_of(placement.points)
     start = f"The feeder cannot be laid on the roads: its coordinates, about {x:.8g}, {y:.8g},"
     if placement.is_swapped:
         return InputError(
@@ -129,12 +107,10 @@ def _not_on_map(placement: Placement, roads: RoadData | None) -> InputError:
         start += " do not fit the line lengths as degrees. If they are, give --crs EPSG:4326. Else"
     else:
         start += " are not longitude and latitude. To place it,"
-    example = "LON,LAT"
-    if roads is not None:
-        example = "{:.4f},{:.4f}".format(*np.median(roads.network.points, axis=0))
+    example = "{:.4f},{:.4f}".format(*centre_of(roads.points)) if roads else "LON,LAT"
     return InputError(
-        f"{start} name their system with --crs, or centre the feeder "
-        f"on a point with --anchor={example}."
+        f"{start} name their system with --crs, or centre the feeder on a point with "
+        f"--anchor={example}."
     )
 
 

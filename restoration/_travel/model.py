@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from restoration._errors import InputError, did_you_mean
-from restoration._phrases import some_of
+from restoration._phrases import distance, some_of
 from restoration._progress import Progress, silent
-from restoration._travel.notes import distance_text
+from restoration._travel.geometry import Floats, Point, centre_of, great_circle_m
 from restoration._travel.placement import Placement
-from restoration._travel.roadless import AlongLines, StraightLines
-from restoration._travel.roads.network import Floats, Point, great_circle_m
+from restoration._travel.roadless import LineGraph, in_straight_lines
 from restoration._travel.site import Leg, Site, Travel
 
 if TYPE_CHECKING:
@@ -34,7 +33,8 @@ class Geography:
     warnings: tuple[str, ...]
     _buses: frozenset[str]
     _placement: Placement
-    _means: StraightLines | AlongLines | Driving
+    _driving: Driving | None
+    _lines: LineGraph | None
 
     @property
     def on_map(self) -> bool:
@@ -48,15 +48,11 @@ class Geography:
 
     def road_lines(self) -> list[Floats]:
         """The lon/lat of the open roads round the feeder."""
-        if isinstance(self._means, StraightLines | AlongLines):
-            return []
-        return self._means.road_lines()
+        return self._driving.road_lines() if self._driving else []
 
     def closed_lines(self) -> list[Floats]:
         """The lon/lat of the closed stretches of road. At a barrier, they are 3 m long or less."""
-        if isinstance(self._means, StraightLines | AlongLines):
-            return []
-        return self._means.map.closed_lines()
+        return self._driving.closed_lines() if self._driving else []
 
     def position(self, site: Site) -> Point | None:
         """Where a site is, in the coordinates of `bus_xy`; None if there are none."""
@@ -73,24 +69,38 @@ class Geography:
     def travel(self, sites: Sequence[Site], progress: Progress = silent) -> Travel:
         """The minutes, and on request the way, from each site to each other."""
         progress("Finding travel times", None)
-        positions = [self.position(site) for site in sites]
-        points = np.array([point for point in positions if point], dtype=np.float64).reshape(-1, 2)
+        points = self._points(sites)
         if not sites:
             return Travel(np.zeros((0, 0)), lambda start, end: Leg(0.0, points))
-        travel = self._means.travel(sites, points)
+        if means := self._driving or self._lines:
+            travel = means.travel(sites, points)
+        else:
+            travel = in_straight_lines(self._placement.metres(points), points)
         if strays := [site.label for site in sites if self._is_stray(site)]:
             warning = (
                 f"The lon and lat of {some_of(strays)} are over "
-                f"{distance_text(_OFF_ITS_ELEMENT_M)} from where the model has it. They are used "
+                f"{distance(_OFF_ITS_ELEMENT_M)} from where the model has it. They are used "
                 "as given."
             )
             return replace(travel, warnings=(warning, *travel.warnings))
         return travel
 
+    def cut_off(self, jobs: Sequence[Site], depots: Sequence[Site]) -> list[int]:
+        """The positions in `jobs` of those that closures keep from being reached and left.
+
+        `travel` takes the depots with all other jobs, unless closures part the depots themselves.
+        """
+        if not (self._driving and jobs):
+            return []
+        return self._driving.cut_off(self._points([*depots, *jobs]), len(depots))
+
+    def _points(self, sites: Sequence[Site]) -> Floats:
+        positions = [point for site in sites if (point := self.position(site))]
+        return np.array(positions, dtype=np.float64).reshape(-1, 2)
+
     @cached_property
     def _centre(self) -> Point:
-        lon, lat = np.median(self._placement.points, axis=0).tolist()
-        return lon, lat
+        return centre_of(self._placement.points)
 
     def _middle(self, buses: Sequence[str]) -> Point:
         # Sorted, so that a span has exactly the same middle from either end.
@@ -116,7 +126,7 @@ class Geography:
         if is_swapped or away_m > MAX_SITE_AWAY_M:
             cause = "They seem to be swapped." if is_swapped else "Check them, and their signs."
             raise InputError(
-                f"{label}: lon {lon:g}, lat {lat:g} is {distance_text(away_m)} from the feeder, "
+                f"{label}: lon {lon:g}, lat {lat:g} is {distance(away_m)} from the feeder, "
                 f"which is at lon {self._centre[0]:.4f}, lat {self._centre[1]:.4f}. {cause}"
             )
         return lon, lat

@@ -1,21 +1,19 @@
 """Where a feeder's buses lie: on the map, or only in relation to one another."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from restoration._errors import InputError
 from restoration._feeder.data import FeederData
-from restoration._travel import units
-from restoration._travel.coordinates import for_every_bus
-from restoration._travel.notes import Notes
-from restoration._travel.roads.network import Bounds, Floats, Point
+from restoration._phrases import some_of
+from restoration._travel import scale
+from restoration._travel.geometry import Bounds, Floats, Plane, Point, centre_of
+from restoration._travel.roadless import LineGraph
+from restoration._travel.site import Remarks
 
-if TYPE_CHECKING:
-    from restoration._travel.roads.plane import Plane
+_FAR_STAND_IN_M = 500.0
 
 
 class Placement(NamedTuple):
@@ -50,37 +48,39 @@ class Placement(NamedTuple):
 
 
 def place(
-    feeder: FeederData, notes: Notes, *, crs: Any, anchor: Point | None, xy_units: str | None
+    feeder: FeederData, remarks: Remarks, *, crs: Any, anchor: Point | None, xy_units: str | None
 ) -> Placement:
     """Read the coordinates as the options say, and infer what they leave open."""
     if len(set(feeder.xy.values())) < 2:
         return Placement({})
-    spans = units.located_spans(feeder)
-    xy = for_every_bus(feeder, notes)
+    spans = scale.located_spans(feeder)
+    xy = _for_every_bus(feeder, remarks)
     points = np.array(list(xy.values()))
     if crs is not None:
-        placement = _on_map(xy, _from_crs(points, spans, crs, xy_units, notes))
-    elif xy_units is None and units.are_lonlat(points, spans):
-        notes.assumptions.append("The coordinates are taken as longitude and latitude.")
+        placement = _on_map(xy, _from_crs(points, spans, crs, xy_units, remarks))
+    elif xy_units is None and scale.are_lonlat(points, spans):
+        remarks.assumptions.append("The coordinates are taken as longitude and latitude.")
         placement = _on_map(xy, points)
+    elif xy_units is None:
+        placement = Placement(xy, unit_m=scale.infer_unit_m(points, spans, remarks))
     else:
-        placement = _off_map(xy, points, spans, xy_units, notes)
-    if crs is None and xy_units is None and units.are_latlon(points, spans):
+        placement, name = Placement(xy, unit_m=scale.UNIT_M[xy_units]), scale.UNIT_NAMES[xy_units]
+        remarks.assumptions.append(f"The coordinates are in {name}, as given.")
+        _check_lengths(spans.stretch(placement.unit_m), f"in {name}", "--xy-units", remarks)
+    if crs is None and xy_units is None and scale.are_latlon(points, spans):
         placement = placement._replace(is_swapped=True)
-        notes.warnings.append(
+        remarks.warnings.append(
             "The coordinates look like longitude and latitude swapped, which distorts distances. "
             "Give them with --coords as bus, lon, lat."
         )
-    return placement if anchor is None else anchored(placement, anchor, notes)
+    return placement if anchor is None else anchored(placement, anchor, remarks)
 
 
-def anchored(placement: Placement, anchor: Point, notes: Notes) -> Placement:
+def anchored(placement: Placement, anchor: Point, remarks: Remarks) -> Placement:
     """Move a feeder, north up, so that the middle of its bounding box is at the anchor."""
-    from restoration._travel.roads.plane import Plane
-
     metres = placement.metres(placement.points)
     middle = (metres.min(axis=0) + metres.max(axis=0)) / 2
-    notes.assumptions.append(
+    remarks.assumptions.append(
         f"The feeder is centred on lon {anchor[0]:.8g}, lat {anchor[1]:.8g}, which need not be its "
         "true place."
     )
@@ -88,27 +88,33 @@ def anchored(placement: Placement, anchor: Point, notes: Notes) -> Placement:
 
 
 def _on_map(buses: Mapping[str, Point], lonlat: Floats) -> Placement:
-    from restoration._travel.roads.plane import Plane
-
-    lon, lat = np.median(lonlat, axis=0).tolist()
-    return Placement(dict(zip(buses, map(tuple, lonlat.tolist()), strict=True)), Plane((lon, lat)))
+    bus_xy = dict(zip(buses, map(tuple, lonlat.tolist()), strict=True))
+    return Placement(bus_xy, Plane(centre_of(lonlat)))
 
 
-def _off_map(
-    xy: Mapping[str, Point], points: Floats, spans: units.Spans, xy_units: str | None, notes: Notes
-) -> Placement:
-    if xy_units is not None:
-        unit_m, name = units.UNIT_M[xy_units], units.UNIT_NAMES[xy_units]
-        notes.assumptions.append(f"The coordinates are in {name}, as given.")
-        _check_lengths(spans.stretch(unit_m), f"in {name}", "--xy-units", notes)
-        return Placement(xy, unit_m=unit_m)
-    scale = units.infer_scale(points, spans)
-    (notes.warnings if scale.is_guess else notes.assumptions).append(scale.reason)
-    return Placement(xy, unit_m=scale.unit_m)
+def _for_every_bus(feeder: FeederData, remarks: Remarks) -> dict[str, Point]:
+    """Give each bus without coordinates those of its nearest located neighbour."""
+    xy = feeder.xy
+    missing = [bus for bus in feeder.buses if bus not in xy]
+    if not missing:
+        return dict(xy)
+    nearest = LineGraph(feeder).nearest(xy)
+    remarks.assumptions.append(
+        f"Buses without coordinates ({len(missing):,} of {len(feeder.buses):,}) take those of "
+        "their nearest located neighbour."
+    )
+    far = [bus for bus in missing if bus not in nearest or nearest[bus][1] > _FAR_STAND_IN_M]
+    if far:
+        remarks.warnings.append(
+            f"No bus within {_FAR_STAND_IN_M:g} m of line from {some_of(far)} has coordinates, so "
+            "travel there is rough. Give more with --coords."
+        )
+    first = next((bus for bus in feeder.tree.parent if bus in xy), next(iter(xy)))
+    return {bus: xy.get(bus) or xy[nearest.get(bus, (first,))[0]] for bus in feeder.buses}
 
 
 def _from_crs(
-    points: Floats, spans: units.Spans, name: Any, xy_units: str | None, notes: Notes
+    points: Floats, spans: scale.Spans, name: Any, xy_units: str | None, remarks: Remarks
 ) -> Floats:
     import pyproj
 
@@ -120,22 +126,22 @@ def _from_crs(
     if crs.is_projected:
         unit_m = crs.axis_info[0].unit_conversion_factor
         # The survey foot and the foot differ by two in a million, and both count as "ft".
-        if xy_units is not None and not np.isclose(units.UNIT_M[xy_units], unit_m):
-            points, unit_m = points * units.UNIT_M[xy_units] / unit_m, units.UNIT_M[xy_units]
-        _check_lengths(spans.stretch(unit_m), f"in {name}", "--crs and its unit", notes)
+        if xy_units is not None and not np.isclose(scale.UNIT_M[xy_units], unit_m):
+            points, unit_m = points * scale.UNIT_M[xy_units] / unit_m, scale.UNIT_M[xy_units]
+        _check_lengths(spans.stretch(unit_m), f"in {name}", "--crs and its unit", remarks)
     lonlat = np.column_stack(transformer.transform(*points.T))
     if not (np.abs(lonlat) <= (180, 90)).all():
         raise InputError(
             f"Coordinates such as {points[0, 0]:.10g}, {points[0, 1]:.10g} are not on the earth in "
             f"{name} ({crs.name}). Check --crs, and that x, or longitude, comes first."
         )
-    notes.assumptions.append(f"The coordinates are in {name} ({crs.name}).")
+    remarks.assumptions.append(f"The coordinates are in {name} ({crs.name}).")
     return lonlat
 
 
-def _check_lengths(stretch: float | None, reading: str, option: str, notes: Notes) -> None:
+def _check_lengths(stretch: float | None, reading: str, option: str, remarks: Remarks) -> None:
     if stretch is not None and not 0.5 < stretch < 2:
-        notes.warnings.append(
+        remarks.warnings.append(
             f"With the coordinates {reading}, lines are {stretch:.3g} times as long as the "
             f"distance between their ends. Check {option}."
         )

@@ -1,58 +1,111 @@
 """Travel without roads: in straight lines, or along the feeder's own."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from restoration._errors import InputError
+from restoration._feeder.data import FeederData
 from restoration._phrases import some_of
-from restoration._travel.placement import Placement
-from restoration._travel.roads.network import Floats
+from restoration._travel.geometry import Floats
+from restoration._travel.scale import ASSUMED_SPAN_M
 from restoration._travel.site import Leg, Site, Travel
-
-if TYPE_CHECKING:
-    from restoration._travel.wires import Wires
 
 DETOUR = 1.3
 SPEED_KPH = 25.0
 
+_SOURCES_AT_ONCE = 64
 
-@dataclass(frozen=True)
-class StraightLines:
-    """Travel as the crow flies, lengthened by a detour factor."""
 
-    placement: Placement
+def in_straight_lines(metres: Floats, points: Floats) -> Travel:
+    """Travel as the crow flies, with a detour, between points that are also given in metres."""
+    x, y = metres.T * DETOUR / 1000
+    km = x[:, None] - x
+    return _at_one_speed(np.hypot(km, y[:, None] - y, out=km), points)
+
+
+class LineGraph:
+    """The closed branches of a feeder, and such ties as lead to parts that have no supply.
+
+    Other ties are left out: a switch has no length, however far apart its two ends are.
+
+    Attributes:
+        has_lengths: False if the model gives none, and each line counts as `ASSUMED_SPAN_M`.
+    """
+
+    def __init__(self, feeder: FeederData) -> None:
+        from scipy.sparse.csgraph import connected_components
+
+        self._buses = feeder.buses
+        self._number = {bus: number for number, bus in enumerate(feeder.buses)}
+        self.has_lengths = any(branch.length_km > 0 for branch in feeder.branches)
+        self._span_m: dict[tuple[int, int], float] = {}
+        closed = set()
+        for branch in feeder.branches:
+            is_line = branch.name.startswith("line.") and branch.device != "switch"
+            metres = branch.length_km * 1000 if self.has_lengths else is_line * ASSUMED_SPAN_M
+            for pair in combinations(sorted(self._number[bus] for bus in branch.buses), 2):
+                self._span_m[pair] = min(metres, self._span_m.get(pair, np.inf))
+                if branch.closed:
+                    closed.add(pair)
+        _, part = connected_components(self._matrix(closed), directed=False)
+        ties = {pair for pair in self._span_m if part[pair[0]] != part[pair[1]]}
+        self._graph = self._matrix(closed | ties)
+
+    def nearest(self, located: Collection[str]) -> dict[str, tuple[str, float]]:
+        """For each bus that lines join to a located one, the nearest and the metres to it."""
+        from scipy.sparse.csgraph import dijkstra
+
+        starts = [self._number[bus] for bus in located]
+        metres, _, origin = dijkstra(
+            self._graph, indices=starts, min_only=True, return_predecessors=True
+        )
+        return {
+            bus: (self._buses[start], away)
+            for bus, start, away in zip(self._buses, origin.tolist(), metres.tolist(), strict=True)
+            if start >= 0
+        }
 
     def travel(self, sites: Sequence[Site], points: Floats) -> Travel:
-        x_km, y_km = self.placement.metres(points).T * DETOUR / 1000
-        return _at_one_speed(np.hypot(x_km[:, None] - x_km, y_km[:, None] - y_km), points)
+        """Travel beside the lines, between sites that are each a bus or the middle of a branch."""
+        from scipy.sparse.csgraph import dijkstra
 
-
-@dataclass(frozen=True)
-class AlongLines:
-    """Travel beside the wires, for a feeder without coordinates."""
-
-    wires: Wires
-
-    def travel(self, sites: Sequence[Site], points: Floats) -> Travel:
-        km = self.wires.metres_between([site.buses for site in sites]) / 1000
-        apart = [site.label for site, away in zip(sites, km[0], strict=True) if np.isinf(away)]
-        if apart:
+        numbers = [[self._number[bus] for bus in site.buses] for site in sites]
+        ends = np.array([(min(each), max(each)) for each in numbers])
+        half_m = np.array([self._span_m.get((a, b), 0.0) / 2 for a, b in ends.tolist()])
+        metres = np.empty((len(ends), len(ends)))
+        for at in range(0, len(ends), _SOURCES_AT_ONCE):
+            batch = ends[at : at + _SOURCES_AT_ONCE]
+            reach = dijkstra(self._graph, indices=batch.ravel()).reshape(len(batch), 2, -1)
+            metres[at : at + len(batch)] = reach.min(axis=1)[:, ends].min(axis=2)
+        metres += half_m + half_m[:, None]
+        metres[(ends[:, None] == ends).all(axis=2)] = 0
+        if apart := [sites[at].label for at in np.flatnonzero(np.isinf(metres[0]))]:
             raise InputError(
                 f"The feeder has no coordinates, and no line joins {sites[0].label} to "
                 f"{some_of(apart)}, so the way there is unknown. Give coordinates with --coords."
             )
-        return _at_one_speed(km, points)
+        return _at_one_speed(metres / 1000, points)
+
+    def _matrix(self, pairs: Collection[tuple[int, int]]) -> Any:
+        from scipy.sparse import csr_array
+
+        ordered = sorted(pairs)
+        low, high = np.array(ordered, dtype=np.int32).reshape(-1, 2).T
+        metres = np.array([self._span_m[pair] for pair in ordered] * 2, dtype=np.float64)
+        cells = (np.concatenate([low, high]), np.concatenate([high, low]))
+        return csr_array((metres, cells), shape=(len(self._buses),) * 2)
 
 
 def _at_one_speed(km: Floats, points: Floats) -> Travel:
-    return Travel(km * (60 / SPEED_KPH), partial(_leg, km, points))
+    """The table of kilometres becomes that of minutes, as a large one is 200 MB."""
+    minutes = np.multiply(km, 60 / SPEED_KPH, out=km)
+    return Travel(minutes, partial(_leg, minutes, points))
 
 
-def _leg(km: Floats, points: Floats, start: int, end: int) -> Leg:
-    return Leg(km.item(start, end), points[[start, end]] if len(points) else points)
+def _leg(minutes: Floats, points: Floats, start: int, end: int) -> Leg:
+    km = minutes.item(start, end) * SPEED_KPH / 60
+    return Leg(km, points[[start, end]] if len(points) else points)

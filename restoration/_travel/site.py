@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from restoration._travel.geometry import Floats, Point
 
 
 class Site(NamedTuple):
@@ -17,7 +16,7 @@ class Site(NamedTuple):
 
     label: str
     buses: tuple[str, ...] = ()
-    lonlat: tuple[float, float] | None = None
+    lonlat: Point | None = None
 
 
 class Leg(NamedTuple):
@@ -28,7 +27,7 @@ class Leg(NamedTuple):
     """
 
     km: float
-    points: NDArray[np.float64]
+    points: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +39,13 @@ class Travel:
         leg: Traces the way from one site to another, when asked.
     """
 
-    minutes: NDArray[np.float64]
+    minutes: Floats
     leg: Callable[[int, int], Leg]
     warnings: tuple[str, ...] = ()
+
+
+class Remarks(NamedTuple):
+    """Sentences for the user, gathered while a feeder is located."""
+
+    assumptions: list[str]
+    warnings: list[str]

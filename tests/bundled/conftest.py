@@ -1,1 +1,1 @@
-from tests.roads.conftest import cache  # noqa: F401
+from tests.travel.conftest import run_cache  # noqa: F401

@@ -8,7 +8,7 @@ import pytest
 from restoration._feeder.load import read_feeder
 from restoration._paths import bundled
 from restoration._travel.locate import locate
-from restoration._travel.roads.catalogue import find
+from restoration._travel.roads.load import find
 from restoration._travel.site import Site
 
 DEMO = bundled("feeders") / "demo"
@@ -44,7 +44,7 @@ def test_the_demo_feeder_is_radial_and_protected():
 @pytest.mark.parametrize("by_path", [False, True])
 def test_the_sample_damage_lies_beside_the_roads_of_the_same_name(name, by_path):
     feeder = read_feeder(name)
-    geography = locate(feeder, roads=find(name).path if by_path else name)
+    geography = locate(feeder, roads=find(name)[1] if by_path else name)
     sites = [
         Site(each, (each[4:],) if each.startswith("bus.") else feeder.branch_named[each].buses)
         for each in pd.read_csv(bundled("feeders") / name / "damage.csv").element.str.lower()

@@ -1,1 +1,1 @@
-"""Road files in, travel times and route geometry out. The only user of osmnx and pyrosm."""
+"""Roads from any source, through an osmnx graph, to the plain arrays of `RoadData`."""

@@ -1,39 +1,32 @@
-"""Prepared networks on disk, so that a second run neither parses nor downloads."""
+"""Prepared roads on disk, so that a second run neither parses, downloads nor imports osmnx."""
 
-import contextlib
 import hashlib
 import uuid
-import zipfile
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 
 import numpy as np
 
 from restoration._paths import cache_folder
-from restoration._travel.roads.network import Network
+from restoration._travel.roads.data import RoadData
 
 # Raise this whenever the same input would give other arrays, as after a change to the rules.
-FORMAT = 1
+FORMAT = 2
+_ARRAYS = [field for field in RoadData._fields if field not in RoadData._field_defaults]
 
 
-def cached(key: object, build: Callable[[], Network]) -> Network:
-    """The network stored under the key's repr, or else built now. A bad cache only costs time."""
+def cached(key: object, build: Callable[[], RoadData]) -> RoadData:
+    """The roads stored under the key's repr, or else built now. A bad cache only costs time."""
     digest = hashlib.sha256(repr(key).encode()).hexdigest()[:32]
     path = cache_folder("roads") / f"{digest}.v{FORMAT}.npz"
-    unreadable = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile)
-    with contextlib.suppress(*unreadable), path.open("rb") as file, np.load(file) as arrays:
-        return Network(*(arrays[field] for field in Network._fields))
-    network = build()
-    with contextlib.suppress(OSError):
-        _store(network, path)
-    return network
-
-
-def _store(network: Network, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{uuid.uuid4().hex}.npz")
-    try:
-        np.savez(draft, **network._asdict())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with suppress(Exception), path.open("rb") as file, np.load(file) as arrays:
+        return RoadData(*(arrays[field] for field in _ARRAYS))
+    roads, draft = build(), path.with_name(f"{uuid.uuid4().hex}.npz")
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            np.savez(draft, **{field: getattr(roads, field) for field in _ARRAYS})
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    return roads

@@ -1,21 +1,21 @@
-"""Roads from an Overpass server.
+"""Roads from an Overpass server: osmnx asks for them, under our limits."""
 
-This makes one request with a time limit. osmnx's own download waits for a busy server without end,
-and changes how the whole process resolves host names.
-"""
-
+import io
 import json
 import math
 import os
+import socket
 import time
+from contextlib import ExitStack, suppress
+from typing import Any
 
 from restoration._errors import InputError
+from restoration._travel.geometry import Bounds, great_circle_m
 from restoration._travel.roads.cache import cached
+from restoration._travel.roads.data import RoadData, assemble, too_large
 from restoration._travel.roads.files import MAX_MB
-from restoration._travel.roads.network import Bounds, Network, assemble, great_circle_m, too_large
-from restoration._travel.roads.osm import read_overpass
-from restoration._travel.roads.rules import Speeds, highway_values
-from restoration._travel.roads.ways import Extract, extract_links
+from restoration._travel.roads.osm import Extract, osm_links, read_overpass
+from restoration._travel.roads.truck import Speeds
 
 TIME_LIMIT_S = 180.0
 MAX_AREA_KM2 = 20_000
@@ -27,8 +27,8 @@ _WAYS_OUT = (
 _BUSY = f"Try again in a few minutes, {_WAYS_OUT}"
 
 
-def download(bounds: Bounds, speeds: Speeds) -> Network:
-    """The drivable network of an area, from the cache if it was downloaded before."""
+def download(bounds: Bounds, speeds: Speeds) -> RoadData:
+    """The drivable roads of an area, from the cache if it was downloaded before."""
     # Rounded outwards, so that a slightly different feeder finds the same download.
     west, south = (math.floor(round(edge * 100, 6)) / 100 for edge in bounds[:2])
     east, north = (math.ceil(round(edge * 100, 6)) / 100 for edge in bounds[2:])
@@ -41,72 +41,77 @@ def download(bounds: Bounds, speeds: Speeds) -> Network:
             f"The area to download ({area}) is {area_km2:,.0f} km², over the limit of "
             f"{MAX_AREA_KM2:,}. Look for a stray coordinate, or give an .osm.pbf extract."
         )
-    ways = f'way["highway"~"^({"|".join(highway_values(speeds))})$"]({south},{west},{north},{east})'
 
-    def build() -> Network:
-        links = list(extract_links(_ask(ways), speeds))
-        if not links:
+    def build() -> RoadData:
+        extract = _ask((west, south, east, north), speeds)
+        if not extract.ways:
             raise InputError(
                 f"OpenStreetMap has no drivable roads at {area}. Check that lon and lat are not "
                 "swapped, and check --crs or --anchor."
             )
-        return assemble(links, "The download")
+        return assemble(osm_links(extract, speeds, "The download"), "The download")
 
-    return cached((ways, sorted(speeds.items())), build)
-
-
-def _endpoint() -> str:
-    url = os.environ.get("RESTORATION_OVERPASS_URL")
-    if not url:
-        import osmnx
-
-        url = osmnx.settings.overpass_url
-    return url.rstrip("/").removesuffix("/interpreter") + "/interpreter"
+    return cached((area, sorted(speeds.items())), build)
 
 
-def _ask(ways: str) -> Extract:
-    url = _endpoint()
-    content = _post(url, f"[out:json][timeout:{math.ceil(TIME_LIMIT_S)}];({ways};>;);out qt;")
-    try:
-        answer = json.loads(content)
-        extract = read_overpass(answer)
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"The answer from {url} is not Overpass JSON. {_BUSY}") from None
-    # A server that runs out of time or memory sends what it has, with a remark.
-    if "error" in str(answer.get("remark", "")):
-        raise InputError(f"The road server {url} gave up ({answer['remark']}). {_BUSY}")
-    return extract
-
-
-def _post(url: str, query: str) -> bytes:
+def _ask(bounds: Bounds, speeds: Speeds) -> Extract:
+    """Take the answer as it arrives: osmnx would retry without end, and accept half of one."""
+    import osmnx
     import requests
 
-    deadline = time.monotonic() + TIME_LIMIT_S
-    late = InputError(f"The road server {url} did not answer within {TIME_LIMIT_S:g} s. {_BUSY}")
+    url = os.environ.get("RESTORATION_OVERPASS_URL") or osmnx.settings.overpass_url
+    url = url.rstrip("/").removesuffix("/interpreter")
+    server, deadline = f"The road server {url}", time.monotonic() + TIME_LIMIT_S
     content = bytearray()
-    try:
-        with requests.post(
-            url,
-            data={"data": query},
-            headers={"User-Agent": "grid-restoration"},
-            timeout=(_CONNECT_LIMIT_S, TIME_LIMIT_S),
-            stream=True,
-        ) as response:
+
+    def receive(response: Any, **_: Any) -> Any:
+        if response.is_redirect:
+            return response
+        with response:
             if not response.ok:
                 state = "is busy" if response.status_code in (429, 502, 503, 504) else "refused"
-                raise InputError(
-                    f"The road server {url} {state} (HTTP {response.status_code}). {_BUSY}"
-                )
+                raise InputError(f"{server} {state} (HTTP {response.status_code}). {_BUSY}")
             for chunk in response.iter_content(4096):
-                content += chunk
+                content.extend(chunk)
                 if time.monotonic() > deadline:
-                    raise late
+                    raise TimeoutError
                 if len(content) > MAX_MB["Overpass JSON"] * 1e6:
                     raise too_large("The download", f"{MAX_MB['Overpass JSON']} MB")
-    except requests.RequestException as error:
+        empty = requests.Response()
+        empty.status_code, empty.url, empty.raw = 200, url, io.BytesIO(b"{}")
+        return empty
+
+    hook = {"stream": True, "hooks": {"response": receive}}
+    settings = {
+        "overpass_url": url,
+        "overpass_settings": f"[out:json][timeout:{math.ceil(TIME_LIMIT_S)}]{{maxsize}}",
+        "requests_timeout": (_CONNECT_LIMIT_S, TIME_LIMIT_S),
+        "requests_kwargs": osmnx.settings.requests_kwargs | hook,
+        "max_query_area_size": math.inf,
+        "overpass_rate_limit": False,  # Its wait for a free slot has no limit.
+        "doh_url_template": None,  # Ask no host but the one that was named.
+        "use_cache": False,
+        "cache_only_mode": True,  # Stop at the answer, which takes the way of a file.
+    }
+    try:
+        with ExitStack() as undo, suppress(InterruptedError):
+            undo.callback(setattr, socket, "getaddrinfo", socket.getaddrinfo)  # osmnx replaces it.
+            for name, value in settings.items():
+                undo.callback(setattr, osmnx.settings, name, getattr(osmnx.settings, name))
+                setattr(osmnx.settings, name, value)
+            ways = f'["highway"~"^({"|".join(sorted(speeds))})$"]'
+            osmnx.graph_from_bbox(bounds, custom_filter=ways)
+    except (OSError, UnicodeError) as error:
+        problem = f"cannot be reached. Check the connection, {_WAYS_OUT}"
         if time.monotonic() >= deadline:
-            raise late from error
-        raise InputError(
-            f"The road server {url} cannot be reached. Check the connection, {_WAYS_OUT}"
-        ) from error
-    return bytes(content)
+            problem = f"did not answer within {TIME_LIMIT_S:g} s. {_BUSY}"
+        raise InputError(f"{server} {problem}") from error
+    try:
+        answer = json.loads(content)
+        extract = read_overpass(answer["elements"], speeds)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"The answer from {url} is not Overpass JSON. {_BUSY}") from None
+    # A server that runs out of time or memory sends what it has, with a remark.
+    if "error" in str(answer.get("remark")):
+        raise InputError(f"{server} gave up ({answer['remark']}). {_BUSY}")
+    return extract

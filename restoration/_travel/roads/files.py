@@ -1,74 +1,124 @@
 """Road files, told apart by their content and not by their names."""
 
 import bz2
+import codecs
 import gzip
 import hashlib
 import json
 import lzma
+import re
 import tempfile
 from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from restoration._errors import InputError
+from restoration._travel.geometry import Bounds
 from restoration._travel.roads import osm
 from restoration._travel.roads.cache import cached
-from restoration._travel.roads.network import Network, assemble, too_large
-from restoration._travel.roads.rules import Speeds
-from restoration._travel.roads.ways import Extract, extract_links
+from restoration._travel.roads.data import Link, RoadData, assemble, too_large
+from restoration._travel.roads.graph import graph_links
+from restoration._travel.roads.truck import Speeds
 
 # Text formats are measured after decompression.
 MAX_MB = {"OSM XML": 2_000, "PBF": 200, "GraphML": 300, "Overpass JSON": 300}
 
+_CHUNK_BYTES = 1 << 20
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b\x08": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7z": lzma.open,
 }
-_MARKS = {"PBF": b"OSMHeader", "GraphML": b"<graphml", "OSM XML": b"<osm"}
+_MARKS = {
+    "PBF": b"OSMHeader",
+    "GraphML": b"<graphml",
+    "OSM XML": b"<osm",
+    "Overpass JSON": b'"elements"',
+}
+# What roads do not need, and osmium refuses unless it is written as OpenStreetMap's server does.
+_NEEDLESS_XML = re.compile(
+    r"""<\?xml[^>]*>|<center [^>]*/>|\svisible=["']true["']"""
+    r"""|\s(?:version|timestamp|changeset|uid)=(?:"[^"<]*"|'[^'<]*')"""
+)
 
 
-def read_file(path: Path, speeds: Speeds, *, own_times: bool) -> Network:
-    """The drivable network of a file, from the cache if the same bytes were read before."""
+def read_file(path: Path, speeds: Speeds, bounds: Bounds | None, *, own_times: bool) -> RoadData:
+    """The drivable roads of a file, from the cache if the same bytes were read before."""
     kind = "roads"
     try:
         kind = _kind(path)
         _check_size(path, kind, path.stat().st_size)
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-        key = (digest, sorted(speeds.items()), own_times)
-        return cached(key, lambda: _parse(path, kind, speeds, own_times))
+        return cached(
+            (digest, sorted(speeds.items()), bounds, own_times),
+            lambda: assemble(_links(path, kind, speeds, bounds, own_times), str(path), bounds),
+        )
     except (InputError, ImportError, MemoryError):
         raise
-    except Exception as error:  # Four parsers and three decompressors each have their own.
-        raise InputError(
-            f"{path} cannot be read as {kind} ({type(error).__name__}: {str(error)[:200]}). "
-            "If it is damaged or cut short, export or download it again."
-        ) from error
+    except Exception as error:  # Three parsers and three decompressors each have their own.
+        cause, _, detail = str(error)[:200].partition(": ")
+        if cause == "illegal id":
+            problem = f"has the id {detail}. Number its nodes and ways with whole numbers."
+        elif cause == "wrong format for coordinate":
+            problem = f"has coordinates that are not lon/lat, such as {detail}. Check its CRS."
+        else:
+            problem = (
+                f"cannot be read as {kind} ({type(error).__name__}: {str(error)[:200]}). "
+                "If it is damaged or cut short, export or download it again."
+            )
+        raise InputError(f"{path} {problem}") from error
 
 
-def _parse(path: Path, kind: str, speeds: Speeds, own_times: bool) -> Network:
+def _links(
+    path: Path, kind: str, speeds: Speeds, bounds: Bounds | None, own_times: bool
+) -> Iterator[Link]:
+    import networkx
+
+    chunks = _chunks(path, kind)
     if kind == "GraphML":
-        from restoration._travel.roads.graphs import graph_links, read_graphml
-
-        graph = read_graphml(b"".join(_limited_chunks(path, kind)))
-        return assemble(graph_links(graph, speeds, str(path), own_times=own_times), str(path))
-    if kind == "PBF":
-        extract = _read_pbf(path, speeds)
-    elif kind == "OSM XML":
-        extract = osm.read_xml(_limited_chunks(path, kind))
+        # osmnx's own reader refuses the ids and attributes that other tools write.
+        graph = networkx.parse_graphml("".join(_decoded(chunks)), force_multigraph=True)
+        return graph_links(graph, speeds, str(path), own_times=own_times)
+    if kind == "Overpass JSON":
+        answer = json.loads(b"".join(chunks))
+        _check_remark(path, str(answer.get("remark")))
+        extract = osm.read_overpass(answer["elements"], speeds)
     else:
-        extract = osm.read_overpass(json.loads(b"".join(_limited_chunks(path, kind))))
-    return assemble(extract_links(extract, speeds), str(path))
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            copy = Path(folder) / ("roads.pbf" if kind == "PBF" else "roads.osm")
+            with copy.open("wb") as file:
+                file.writelines(chunks if kind == "PBF" else _for_osmium(path, chunks))
+            extract = osm.read_osmium(copy, speeds)
+    return osm.osm_links(extract, speeds, str(path), bounds)
 
 
-def _read_pbf(path: Path, speeds: Speeds) -> Extract:
-    if path.suffix == ".pbf":
-        return osm.read_pbf(path, speeds)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        copy = Path(folder) / "roads.osm.pbf"  # pyrosm insists on the suffix.
-        copy.write_bytes(b"".join(_limited_chunks(path, "PBF")))
-        return osm.read_pbf(copy, speeds)
+def _for_osmium(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """XML that osmium takes, and in which it sees what an editor has deleted."""
+    rest = ""
+    for text in chain(_decoded(chunks), "<"):
+        whole, bracket, last = (rest + text).rpartition("<")
+        rest = bracket + last
+        for remark in re.findall("<remark>([^<]*)", whole):
+            _check_remark(path, remark)
+        whole = re.sub(r"<osm\b", '<osm version="0.6"', _NEEDLESS_XML.sub("", whole))
+        yield re.sub(r"""action=["']delete["']""", 'visible="false"', whole).encode()
+
+
+def _check_remark(path: Path, remark: str) -> None:
+    if "error" in remark:
+        raise InputError(
+            f"{path} is incomplete: the road server gave up ({remark.strip()[:200]}). Download it "
+            "again, with a longer timeout or a smaller area."
+        )
+
+
+def _decoded(chunks: Iterator[bytes]) -> Iterator[str]:
+    """Only names can be spelt wrong by this, and they are not used."""
+    first = next(chunks)
+    encoding = "utf-16" if b"\0" in first[:4] else "utf-8-sig"
+    return codecs.iterdecode(chain([first], chunks), encoding, errors="replace")
 
 
 def _kind(path: Path) -> str:
@@ -77,8 +127,6 @@ def _kind(path: Path) -> str:
     for kind, mark in _MARKS.items():
         if mark in start:
             return kind
-    if b'"elements"' in start:
-        return "Overpass JSON"
     raise InputError(
         f"{path} is not a road file. Use OpenStreetMap XML (.osm, .osm.gz, .osm.bz2, .osm.xz), "
         ".osm.pbf, Overpass JSON, or GraphML saved by osmnx."
@@ -87,16 +135,13 @@ def _kind(path: Path) -> str:
 
 def _open(path: Path) -> Any:
     with path.open("rb") as file:
-        magic = file.read(3)
-    return _OPENERS.get(magic, open)(path, "rb")
+        return _OPENERS.get(file.read(3), open)(path, "rb")
 
 
-def _limited_chunks(path: Path, kind: str) -> Iterator[bytes]:
-    size = 0
+def _chunks(path: Path, kind: str) -> Iterator[bytes]:
     with _open(path) as file:
-        while chunk := file.read(1 << 20):
-            size += len(chunk)
-            _check_size(path, kind, size)
+        while chunk := file.read(_CHUNK_BYTES):
+            _check_size(path, kind, file.tell())
             yield chunk
 
 

@@ -1,47 +1,54 @@
-"""The one way in for roads."""
+"""The one way in for roads: a file, a name from the catalogue, a graph or a download."""
 
-from __future__ import annotations
-
+import importlib.util
 import os
+import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from restoration._errors import InputError
-from restoration._options import FilePath
+from restoration._errors import InputError, did_you_mean
+from restoration._paths import bundled
 from restoration._progress import Progress, silent
-from restoration._travel.roads import catalogue
+from restoration._travel.geometry import Bounds, Point
+from restoration._travel.roads.data import RoadData, assemble
 from restoration._travel.roads.download import download
 from restoration._travel.roads.files import read_file
-from restoration._travel.roads.network import Bounds, RoadData, assemble, links_within, select
-from restoration._travel.roads.rules import Speeds, speed_table
-
-if TYPE_CHECKING:
-    import networkx
+from restoration._travel.roads.graph import graph_links
+from restoration._travel.roads.truck import speed_table
 
 
 def read_roads(
-    source: FilePath | networkx.MultiDiGraph,
+    source: Any,
     bounds: Bounds | None = None,
     speeds_kph: Mapping[str, float] | None = None,
     progress: Progress = silent,
 ) -> RoadData:
-    """The drivable roads of a file, a catalogue name, a graph or a download."""
+    """The drivable roads of a source, with the arguments of `load_roads`."""
     speeds = speed_table(speeds_kph)
     bounds = None if bounds is None else _checked(bounds)
     if is_download(source):
         if bounds is None:
             raise InputError("To download roads, give bounds=(west, south, east, north).")
         progress("Downloading roads from OpenStreetMap", None)
-        return RoadData("OpenStreetMap", download(bounds, speeds))
+        return download(bounds, speeds)._replace(name="OpenStreetMap")
     progress("Reading the roads", None)
     if isinstance(source, str | os.PathLike):
-        entry = catalogue.find(os.fspath(source))
-        network = read_file(entry.path, speeds, own_times=not speeds_kph)
-        roads = RoadData(entry.name, network, entry.anchor)
-    else:
-        roads = _from_graph(source, speeds, own_times=not speeds_kph)
-    return roads if bounds is None else _cropped(roads, bounds)
+        name, path, anchor = find(os.fspath(source))
+        roads = read_file(path, speeds, bounds, own_times=not speeds_kph)
+        return roads._replace(name=name, anchor=anchor)
+    import networkx
+
+    if not isinstance(source, networkx.Graph):
+        raise InputError(
+            f"Roads cannot be read from a {type(source).__name__}. Give a file's path, a catalogue "
+            "name, 'osm' or an osmnx graph."
+        )
+    links = graph_links(source, speeds, "The road graph", own_times=not speeds_kph)
+    roads = assemble(links, "The road graph", bounds)
+    anchor = source.graph.get("feeder_anchor")
+    anchor = anchor if isinstance(anchor, tuple) else None  # GraphML makes text of it.
+    return roads._replace(name=str(source.name or "the graph"), anchor=anchor)
 
 
 def is_download(source: object) -> bool:
@@ -49,27 +56,32 @@ def is_download(source: object) -> bool:
     return isinstance(source, str | Path) and str(source).lower() == "osm"
 
 
-def _from_graph(graph: Any, speeds: Speeds, *, own_times: bool) -> RoadData:
-    import networkx
+def find(source: str) -> tuple[str, Path, Point | None]:
+    """The name, path and anchor of the file at a path, or else of the catalogue's entry."""
+    text = (bundled("roadnets") / "catalogue.toml").read_text(encoding="utf-8")
+    entries, path = tomllib.loads(text)["roads"], Path(source).expanduser()
+    for name, entry in entries.items():
+        file = _folder(entry.get("package")) / entry["file"]
+        if file.resolve() == path.resolve() if path.is_file() else name == source.lower():
+            return name, file, tuple(entry["anchor"]) if "anchor" in entry else None
+    if path.is_file():
+        return path.name, path, None
+    problem = "is a folder" if path.is_dir() else "does not exist"
+    beside = [each.name for each in path.parent.glob("*") if each.is_file()]
+    raise InputError(
+        f"The road file {source} {problem}. Give a file, 'osm' to download the area, or one of "
+        f"{', '.join(entries)}.{did_you_mean(path.name, [*entries, *beside])}"
+    )
 
-    from restoration._travel.roads.graphs import graph_links
 
-    if not isinstance(graph, networkx.Graph):
-        raise InputError(
-            f"Roads cannot be read from a {type(graph).__name__}. Give a file's path, a catalogue "
-            "name, 'osm' or an osmnx graph."
-        )
-    links = graph_links(graph, speeds, "The road graph", own_times=own_times)
-    return RoadData(str(graph.name or "the graph"), assemble(links, "The road graph"))
-
-
-def _cropped(roads: RoadData, bounds: Bounds) -> RoadData:
-    inside = links_within(roads.network, bounds)
-    if not inside.any():
-        raise InputError(
-            f"{roads.name} has no roads within {bounds}. The order is west, south, east, north."
-        )
-    return roads._replace(network=select(roads.network, inside))
+def _folder(package: str | None) -> Path:
+    """Found without importing the package, which takes longer than reading cached roads."""
+    if package is None:
+        return bundled("roadnets")
+    spec = importlib.util.find_spec(package)
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(f"{package} is not installed. Run: pip install {package}")
+    return Path(spec.origin).parent
 
 
 def _checked(bounds: Any) -> Bounds:

@@ -6,12 +6,12 @@ import numpy as np
 import osmnx as ox
 import pytest
 
+from restoration._travel import router
+from restoration._travel.geometry import great_circle_m
 from restoration._travel.locate import locate
-from restoration._travel.roads import router
-from restoration._travel.roads.network import great_circle_m
-from restoration._travel.roads.rules import SPEEDS_KPH
+from restoration._travel.roads.truck import SPEEDS_KPH
 from restoration._travel.site import Site
-from tests.roads.towns import LADDER, A, B, C, D, chain, lonlat, there_and_back_km, town, travel
+from tests.travel.towns import LADDER, A, B, C, D, chain, lonlat, there_and_back_km, town, travel
 
 
 def osmnx_graph(path, closed_ways):

@@ -1,4 +1,5 @@
 import json
+import random
 
 import geopandas as gpd
 import pandas as pd
@@ -6,10 +7,11 @@ import pytest
 import shapely
 
 from restoration._errors import InputError
+from restoration._travel import closures as closure_reader
+from restoration._travel.geometry import great_circle_m
 from restoration._travel.locate import locate
-from restoration._travel.roads import closures as closure_reader
-from restoration._travel.roads.network import great_circle_m
-from tests.roads.towns import (
+from restoration._travel.site import Site
+from tests.travel.towns import (
     LADDER,
     TOWN_FEEDER,
     A,
@@ -144,6 +146,38 @@ def test_sites_that_are_cut_off_together_reach_each_other(roads):
 def test_a_flood_over_everything(roads):
     with pytest.raises(InputError, match="cut off site0, site1"):
         travel(roads, A, B, closures=[box((-99, -99), (3000, 999))])
+
+
+def sites_at(*points):
+    return [Site(f"site{at}", lonlat=lonlat(*each)) for at, each in enumerate(points)]
+
+
+@pytest.mark.parametrize(
+    ("depots", "expected"),
+    [([A], [0, 2]), ([G], [1, 2, 3]), ([A, G], [2]), ([(1000, 250)], [0, 1, 2, 3]), ([], [0, 2])],
+)
+def test_jobs_that_no_depot_reaches_are_listed(roads, depots, expected):
+    geography = locate(TOWN_FEEDER, roads=roads, closures=[point(2200, 0), line(B, E)])
+    jobs = sites_at(G, D, (1000, 250), C)
+    assert geography.cut_off(jobs, sites_at(*depots)) == expected
+    assert locate(TOWN_FEEDER).cut_off(jobs, sites_at(*depots)) == []
+
+
+def test_travel_takes_exactly_the_jobs_that_are_not_cut_off(roads):
+    draw, counts = random.Random(0), set()
+    spots = [(x, y) for x in range(100, 2000, 300) for y in (0, 500)]
+    for _ in range(15):
+        closures = [point(*spot) for spot in draw.sample(spots, 3)]
+        geography = locate(TOWN_FEEDER, roads=roads, closures=closures)
+        depot, *jobs = sites_at(*draw.sample(spots, 9))
+        cut_off = geography.cut_off(jobs, [depot])
+        counts.add(len(cut_off))
+        rest = [job for at, job in enumerate(jobs) if at not in cut_off]
+        assert geography.travel([depot, *rest]).minutes.max() < 20
+        for at in cut_off:
+            with pytest.raises(InputError, match="cut off"):
+                geography.travel([depot, *rest, jobs[at]])
+    assert len(counts) > 3
 
 
 def test_a_closure_that_touches_no_road_is_warned_of(roads):

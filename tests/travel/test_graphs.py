@@ -2,13 +2,14 @@ import gzip
 import pickle
 
 import networkx as nx
+import numpy as np
 import osmnx as ox
 import pytest
 
 from restoration import load_roads
 from restoration._errors import InputError
 from restoration._travel.locate import locate
-from tests.roads.towns import TOWN_FEEDER, A, B, D, lonlat, there_and_back_km, town, travel
+from tests.travel.towns import TOWN_FEEDER, A, B, D, lonlat, there_and_back_km, town, travel
 
 
 @pytest.fixture
@@ -83,6 +84,38 @@ def test_roads_go_to_osmnx_and_back(tmp_path):
     graph = roads.to_graph()
     assert len(ox.graph_to_gdfs(graph, nodes=False)) == 15
     assert travel(graph, A, B, D).minutes == pytest.approx(travel(roads, A, B, D).minutes)
+
+
+@pytest.mark.parametrize(("name", "speeds"), [("ieee13", {"footway": 4}), ("demo", None)])
+def test_a_graph_that_is_handed_out_is_one_of_osmnx(name, speeds):
+    roads = load_roads(name, speeds_kph=speeds)
+    graph, table = roads.to_graph(), roads.to_geodataframe()
+    ox.convert.validate_graph(graph)
+    assert ox.basic_stats(graph)["street_length_total"] == pytest.approx(table.length_m.sum())
+    back = load_roads(graph)
+    assert back._data.anchor == roads._data.anchor
+    assert len(back._data.ends) == len(table)
+    for column in ("length_m", "forward_min", "backward_min"):
+        assert sorted(back.to_geodataframe()[column]) == pytest.approx(sorted(table[column]))
+    ox.add_edge_travel_times(ox.add_edge_speeds(graph))
+    assert np.isfinite([seconds for *_, seconds in graph.edges(data="travel_time")]).all()
+
+
+def test_an_edge_of_several_classes_takes_an_equal_share_at_each_speed():
+    graph = two_junctions(
+        ("a", "b", {"highway": ["primary", "living_street"]}),
+        ("b", "a", {"highway": "primary", "maxspeed": ["20", "40"]}),
+    )
+    assert travel(graph, A, B).minutes.ravel() == pytest.approx([0, 0.6 + 3, 2, 0], rel=1e-5)
+
+
+def test_the_tags_for_trucks_count_in_a_graph_that_has_them(tmp_path, monkeypatch):
+    monkeypatch.setattr(ox.settings, "useful_tags_way", ["highway", "oneway:motor_vehicle"])
+    path = town(tmp_path, tags={1: {"oneway:motor_vehicle": "yes"}})
+    graph = ox.graph_from_xml(path, simplify=False)
+    assert there_and_back_km(graph, A, B) == (1, 2)
+    graph.nodes[2]["barrier"] = "bollard"
+    assert there_and_back_km(graph, A, (1500, 0)) == (3.5, 3.5)
 
 
 def test_bad_graphs():

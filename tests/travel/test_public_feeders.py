@@ -5,8 +5,8 @@ import pytest
 
 from restoration._errors import InputError
 from restoration._feeder.load import read_feeder
+from restoration._travel.geometry import great_circle_m
 from restoration._travel.locate import locate
-from restoration._travel.roads.network import great_circle_m
 from restoration._travel.site import Site
 
 KREMS = (15.614, 48.411)

@@ -2,12 +2,12 @@ import pytest
 
 from restoration import load_roads
 from restoration._travel.roads import files
-from tests.roads.towns import LADDER, A, town
+from tests.travel.towns import LADDER, A, town
 
 
 def test_a_second_load_parses_nothing(tmp_path, monkeypatch):
     first = load_roads(town(tmp_path)).to_geodataframe()
-    monkeypatch.delattr(files, "_parse")
+    monkeypatch.delattr(files, "_links")
     assert load_roads(town(tmp_path)).to_geodataframe().equals(first)
 
 
@@ -33,3 +33,13 @@ def test_a_corrupt_cache_is_rebuilt(tmp_path, cache, spoil):
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, cache):
     cache.write_bytes(b"a file, where a folder should be")
     assert len(load_roads(town(tmp_path)).to_geodataframe()) == 8
+
+
+def test_a_disk_that_fills_leaves_no_draft_in_the_cache(tmp_path, cache, monkeypatch):
+    def fill(path, **arrays):
+        path.write_bytes(b"half")
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr("numpy.savez", fill)
+    assert len(load_roads(town(tmp_path)).to_geodataframe()) == 8
+    assert list((cache / "roads").iterdir()) == []

@@ -8,7 +8,7 @@ import pytest
 from restoration._errors import InputError
 from restoration._travel.locate import locate
 from restoration._travel.site import Site
-from tests.roads.towns import TOWN_FEEDER, chain, feeder_of, line, lonlat, town
+from tests.travel.towns import TOWN_FEEDER, chain, feeder_of, line, lonlat, town
 
 
 def sites(*places):
@@ -98,9 +98,9 @@ def test_straight_lines_and_cached_roads_need_no_heavy_import(tmp_path):
     locate(TOWN_FEEDER, roads=town(tmp_path))
     script = f"""
 import sys
-from tests.roads.towns import *
+from tests.travel.towns import *
 travel(None, A, B), travel({str(tmp_path / "town.osm")!r}, A, B)
-print(*{{"osmnx", "geopandas", "pyrosm", "requests"}} & set(sys.modules))
+print(*{{"osmnx", "geopandas", "pandas", "networkx", "osmium", "requests"}} & set(sys.modules))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     assert done.stdout.split() == []

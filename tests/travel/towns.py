@@ -6,6 +6,7 @@ from pathlib import Path
 
 from restoration._feeder.data import FeederData
 from restoration._feeder.parts import Branch, Terminal
+from restoration._public.roads import road_source
 from restoration._travel.locate import locate
 from restoration._travel.site import Site
 
@@ -23,17 +24,22 @@ def lonlat(x, y):
     return 10 + x / DEGREE_M / math.cos(math.radians(50)), 50 + y / DEGREE_M
 
 
-def osm_text(ways=LADDER, tags=None, clipped=()):
+def tag_text(tags):
+    return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+
+
+def osm_text(ways=LADDER, tags=None, clipped=(), node_tags=None):
     """Residential streets, but for `tags` by way. The `clipped` points have no node."""
     ids = {}
     body = []
     for way, points in ways.items():
         nodes = "".join(f'<nd ref="{ids.setdefault(point, len(ids) + 1)}"/>' for point in points)
         own = {"highway": "residential", **(tags or {}).get(way, {})}
-        text = "".join(f'<tag k="{key}" v="{value}"/>' for key, value in own.items())
-        body.append(f'<way id="{way}">{nodes}{text}</way>')
+        body.append(f'<way id="{way}">{nodes}{tag_text(own)}</way>')
     nodes = [
-        '<node id="{}" lon="{}" lat="{}"/>'.format(node, *lonlat(*point))
+        '<node id="{}" lon="{:.7f}" lat="{:.7f}">{}</node>'.format(
+            node, *lonlat(*point), tag_text((node_tags or {}).get(point, {}))
+        )
         for point, node in ids.items()
         if point not in clipped
     ]
@@ -79,7 +85,7 @@ TOWN_FEEDER = chain([lonlat(*A), lonlat(*B), lonlat(*E)], [1000, 500])
 def travel(roads, *points, closures=None):
     """Between sites that are labelled site0, site1 and so on."""
     sites = [Site(f"site{at}", lonlat=lonlat(*point)) for at, point in enumerate(points)]
-    return locate(TOWN_FEEDER, roads=roads, closures=closures).travel(sites)
+    return locate(TOWN_FEEDER, roads=road_source(roads), closures=closures).travel(sites)
 
 
 def there_and_back_km(roads, start, end, closures=None):

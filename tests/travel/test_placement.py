@@ -5,7 +5,7 @@ import pytest
 from restoration._errors import InputError
 from restoration._travel.locate import locate
 from restoration._travel.site import Site
-from tests.roads.towns import TOWN_FEEDER, chain, lonlat, town
+from tests.travel.towns import TOWN_FEEDER, chain, lonlat, town
 
 CORNER_M = np.array([(0, 0), (300, 0), (300, 400)])
 UTM_ORIGIN = pyproj.Transformer.from_crs(4326, 32632, always_xy=True).transform(10, 50)

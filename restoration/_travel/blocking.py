@@ -1,4 +1,4 @@
-"""Which stretches of road a closure blocks, and the streets that are left."""
+"""Which stretches of road a closure blocks, and the links that are left."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.ops import substring
 
-from restoration._travel.roads.streets import Streets, part_of
+from restoration._travel.links import Links
 
 # A point closes the nearest road within this distance, as a click on a map is seldom exact.
 POINT_REACH_M = 30.0
@@ -39,43 +40,43 @@ def blocks_of(shape: Any, index: shapely.STRtree) -> list[Block]:
     return _blocks_of_line(shape, index)
 
 
-def close(streets: Streets, blocks: Iterable[Block]) -> Streets:
+def close(links: Links, blocks: Iterable[Block]) -> Links:
     """Cut links where blocks begin and end. The closed pieces stay, with infinite times."""
     on_link: dict[int, list[Block]] = defaultdict(list)
     for block in blocks:
         on_link[block.link].append(block)
     if not on_link:
-        return streets
+        return links
     pieces = []
-    junction = int(streets.ends.max()) + 1
+    junction = int(links.ends.max()) + 1
     for link, here in on_link.items():
         cuts = sorted({0.0, 1.0, *(share for block in here for share in (block.start, block.end))})
         inner = range(junction, junction + len(cuts) - 2)
         junction += len(inner)
-        nodes = [streets.ends[link, 0], *inner, streets.ends[link, 1]]
+        nodes = [links.ends[link, 0], *inner, links.ends[link, 1]]
         for ends, (start, end) in zip(pairwise(nodes), pairwise(cuts), strict=True):
             shut = any(block.start <= start and end <= block.end for block in here)
-            minutes = np.full(2, np.inf) if shut else streets.minutes[link] * (end - start)
-            line = shapely.LineString(part_of(streets.lines[link], start, end))
-            pieces.append((ends, streets.metres[link] * (end - start), minutes, line))
+            minutes = np.full(2, np.inf) if shut else links.minutes[link] * (end - start)
+            line = substring(links.lines[link], start, end, normalized=True)
+            pieces.append((ends, links.metres[link] * (end - start), minutes, line))
     columns = [
         np.concatenate([np.delete(whole, list(on_link), axis=0), np.array(cut)])
-        for whole, cut in zip(streets, zip(*pieces, strict=True), strict=True)
+        for whole, cut in zip(links, zip(*pieces, strict=True), strict=True)
     ]
-    return _with_dead_ends_two_way(Streets(*columns))
+    return _with_dead_ends_two_way(Links(*columns))
 
 
-def _with_dead_ends_two_way(streets: Streets) -> Streets:
+def _with_dead_ends_two_way(links: Links) -> Links:
     """Let crews drive both ways on a one-way street that a closure has made a dead end.
 
     No route passes through a dead end, so this shortens no other drive.
     """
-    minutes, left = streets.minutes.copy(), ~streets.closed
+    minutes, left = links.minutes.copy(), ~links.closed
     while True:
-        degree = np.bincount(streets.ends[left].ravel(), minlength=streets.ends.max() + 1)
-        tips = left & (degree[streets.ends] == 1).any(axis=1)
+        degree = np.bincount(links.ends[left].ravel(), minlength=links.ends.max() + 1)
+        tips = left & (degree[links.ends] == 1).any(axis=1)
         if not tips.any():
-            return streets._replace(minutes=minutes)
+            return links._replace(minutes=minutes)
         times = minutes[tips]
         minutes[tips] = np.where(np.isinf(times), times[:, ::-1], times)
         left &= ~tips
@@ -91,7 +92,7 @@ def _blocks_of_line(line: Any, index: shapely.STRtree) -> list[Block]:
     across = line
     if along:
         margin = min(0.5, _ALONG_M / line.length)
-        across = shapely.LineString(part_of(line, margin, 1 - margin))
+        across = substring(line, margin, 1 - margin, normalized=True)
     crossings = [block for block, _ in _inside(across.buffer(0.25), index)]
     return along + crossings or _barrier_near(line, index, _ALONG_M)
 

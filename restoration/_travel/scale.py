@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._feeder.data import FeederData
-from restoration._travel.roads.network import EARTH_RADIUS_M, Floats, Point
+from restoration._travel.geometry import EARTH_RADIUS_M, Floats, Point
+from restoration._travel.site import Remarks
 
 ASSUMED_SPAN_M = 100.0
 UNIT_M = {"ft": 0.3048, "m": 1.0}
@@ -47,14 +48,6 @@ class Spans(NamedTuple):
         apart = np.hypot(*((self.end - self.start) * scale).T)
         known = (self.line_m > 0) & (apart > 0)
         return self.line_m[known] / apart[known], self.line_m[known]
-
-
-class Scale(NamedTuple):
-    """Metres to one unit of the coordinates, and a sentence that says how that is known."""
-
-    unit_m: float
-    reason: str
-    is_guess: bool = False
 
 
 def located_spans(feeder: FeederData) -> Spans:
@@ -104,40 +97,30 @@ def are_latlon(points: Floats, spans: Spans) -> bool:
     return misfit < 0.1 and spans.misfit(_degrees_m(points)) > 0.1 + 2 * misfit
 
 
-def infer_scale(points: Floats, spans: Spans) -> Scale:
-    """The scale of coordinates that are not degrees."""
+def infer_unit_m(points: Floats, spans: Spans, remarks: Remarks) -> float:
+    """The metres to one unit of coordinates that are not degrees."""
     stretch = spans.stretch()
     if stretch is None:
-        return _guess_scale(points, spans)
-    for unit, unit_m in UNIT_M.items():
+        extent = float(np.ptp(points, axis=0).max())
+        unit_m, guess = UNIT_M["ft"], "they are taken as feet"
+        if extent < 1000:
+            unit_m = ASSUMED_SPAN_M / (spans.usual_distance() or extent)
+            guess = f"they are scaled to make the usual line {ASSUMED_SPAN_M:g} m long"
+        remarks.warnings.append(
+            f"No line has a length with a unit to check the coordinates against, so {guess}. "
+            "Give --xy-units or --crs if that is wrong."
+        )
+        return unit_m
+    unit_m, reading = stretch, f"a sketch, scaled by the line lengths to {stretch:.4g} m a unit"
+    for unit, metres in UNIT_M.items():
         # Lines sag and bend, so they are rather longer than the distance between their ends.
-        if 0.9 < stretch / unit_m < 1.2:
-            reason = (
-                f"The coordinates are taken as {UNIT_NAMES[unit]}, which fits the line lengths."
-            )
-            return Scale(unit_m, reason)
-    reason = (
-        "The coordinates are taken as a sketch, scaled by the line lengths to "
-        f"{stretch:.4g} m a unit."
-    )
-    return Scale(stretch, reason)
+        if 0.9 < stretch / metres < 1.2:
+            unit_m, reading = metres, f"{UNIT_NAMES[unit]}, which fits the line lengths"
+    remarks.assumptions.append(f"The coordinates are taken as {reading}.")
+    return unit_m
 
 
 def _degrees_m(lonlat: Floats) -> Floats:
     """The metres in a degree of longitude and of latitude, near some points."""
     north_m = np.radians(EARTH_RADIUS_M)
     return np.array([north_m * np.cos(np.radians(np.median(lonlat[:, 1]))), north_m])
-
-
-def _guess_scale(points: Floats, spans: Spans) -> Scale:
-    extent = float(np.ptp(points, axis=0).max())
-    if extent >= 1000:
-        unit_m, guess = UNIT_M["ft"], "they are taken as feet"
-    else:
-        unit_m = ASSUMED_SPAN_M / (spans.usual_distance() or extent)
-        guess = f"they are scaled to make the usual line {ASSUMED_SPAN_M:g} m long"
-    reason = (
-        f"No line has a length with a unit to check the coordinates against, so {guess}. "
-        "Give --xy-units or --crs if that is wrong."
-    )
-    return Scale(unit_m, reason, is_guess=True)

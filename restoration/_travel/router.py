@@ -1,36 +1,29 @@
-"""Quickest drives between points that lie anywhere along the streets."""
+"""Quickest drives between points that lie anywhere along the roads."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
+from shapely.ops import substring
 
-from restoration._travel.roads.network import Floats, Ints
-from restoration._travel.roads.streets import Streets, part_of
+from restoration._travel.geometry import Floats, Ints
+from restoration._travel.links import Links, Stops
 
 # Dijkstra returns a value for every junction, so sources go in batches of this many values.
 _BATCH_CELLS = 4_000_000
 
 
-class Stops(NamedTuple):
-    """Points on the streets: each on a link, a share of the way from its tail to its head."""
-
-    link: Ints
-    share: Floats
-
-
 class Router:
-    """Shortest times over streets, of whose parallel links only the quickest counts."""
+    """Shortest times over links. Of parallel ones, only the quickest counts."""
 
-    def __init__(self, streets: Streets) -> None:
-        self._streets = streets
-        self._junctions = int(streets.ends.max()) + 1
+    def __init__(self, links: Links) -> None:
+        self._links = links
+        self._junctions = int(links.ends.max()) + 1
         # Arc 2k drives link k forwards, and arc 2k + 1 backwards.
-        tails, heads = streets.ends.ravel(), streets.ends[:, ::-1].ravel()
-        minutes = streets.minutes.ravel()
+        tails, heads = links.ends.ravel(), links.ends[:, ::-1].ravel()
+        minutes = links.minutes.ravel()
         arcs = np.flatnonzero(np.isfinite(minutes))
         arcs = arcs[np.argsort(minutes[arcs], kind="stable")]
         pairs = tails[arcs] * self._junctions + heads[arcs]
@@ -56,16 +49,18 @@ class Router:
 
     def route(self, pair: Stops, minutes: float) -> tuple[float, Floats]:
         """The metres and points of the drive between two stops, which takes `minutes`."""
-        streets = self._streets
+        links = self._links
         parts = self._parts(pair, minutes * (1 + 1e-9) + 1e-9)
-        metres = sum(streets.metres[link] * abs(end - start) for link, start, end in parts)
-        points = [
-            shapely.get_coordinates(streets.lines[link])[:: 1 if start < end else -1]
-            if abs(end - start) == 1
-            else part_of(streets.lines[link], start, end)
+        metres = sum(links.metres[link] * abs(end - start) for link, start, end in parts)
+        lines = [
+            links.lines[link]
+            if (start, end) == (0, 1)
+            else links.lines[link].reverse()
+            if (start, end) == (1, 0)
+            else substring(links.lines[link], start, end, normalized=True)
             for link, start, end in parts
         ]
-        return float(metres), np.concatenate(points)
+        return float(metres), shapely.get_coordinates(lines)
 
     def _parts(self, pair: Stops, horizon: float) -> list[tuple[int, float, float]]:
         """Each link that is driven, with the shares at which it is joined and left."""
@@ -74,12 +69,12 @@ class Router:
             return [(first, start, end)]
         graph, source = self._with_sources(pair), self._junctions
         time, before = dijkstra(graph, indices=source, limit=horizon, return_predecessors=True)
-        entry = int(np.argmin(time[self._streets.ends[last]] + self._arriving(pair)[1]))
-        path = [int(self._streets.ends[last, entry])]
+        entry = int(np.argmin(time[self._links.ends[last]] + self._arriving(pair)[1]))
+        path = [int(self._links.ends[last, entry])]
         while before[path[-1]] != source:
             path.append(int(before[path[-1]]))
         path.reverse()
-        leaving = np.where(self._streets.ends[first] == path[0], self._leaving(pair)[0], np.inf)
+        leaving = np.where(self._links.ends[first] == path[0], self._leaving(pair)[0], np.inf)
         steps = [tail * self._junctions + head for tail, head in pairwise(path)]
         arcs = self._arcs[np.searchsorted(self._pairs, steps)].tolist()
         between = [(arc // 2, arc % 2, 1 - arc % 2) for arc in arcs]
@@ -88,7 +83,7 @@ class Router:
     def _improve(
         self, table: Floats, graph: csr_array, stops: Stops, rows: Ints, horizon: float
     ) -> None:
-        ends, arriving = self._streets.ends[stops.link], self._arriving(stops)
+        ends, arriving = self._links.ends[stops.link], self._arriving(stops)
         size = max(1, _BATCH_CELLS // graph.shape[0])
         for at in range(0, len(rows), size):
             batch = rows[at : at + size]
@@ -98,7 +93,7 @@ class Router:
 
     def _with_sources(self, stops: Stops) -> csr_array:
         """The graph, with a further node for each stop that leads to the ends of its link."""
-        ends, leaving = self._streets.ends[stops.link], self._leaving(stops)
+        ends, leaving = self._links.ends[stops.link], self._leaving(stops)
         loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
         leaving[loops, leaving[loops].argmax(axis=1)] = np.inf  # scipy may add up parallel arcs.
         usable = np.isfinite(leaving)
@@ -111,19 +106,19 @@ class Router:
     def _leaving(self, stops: Stops) -> Floats:
         """From each stop to its link's tail and head."""
         shares = np.column_stack([stops.share, 1 - stops.share])
-        return _share_of(self._streets.minutes[stops.link, ::-1], shares)
+        return _share_of(self._links.minutes[stops.link, ::-1], shares)
 
     def _arriving(self, stops: Stops) -> Floats:
         """To each stop from its link's tail and head."""
         shares = np.column_stack([stops.share, 1 - stops.share])
-        return _share_of(self._streets.minutes[stops.link], shares)
+        return _share_of(self._links.minutes[stops.link], shares)
 
     def _along_one_link(self, stops: Stops) -> Floats:
         """Times between stops on the same link, without leaving it; infinite for other pairs."""
         table = np.full((len(stops.link), len(stops.link)), np.inf)
         start, end = np.nonzero(stops.link[:, None] == stops.link)
         ahead = stops.share[end] - stops.share[start]
-        whole = self._streets.minutes[stops.link[start], (ahead < 0).astype(np.int64)]
+        whole = self._links.minutes[stops.link[start], (ahead < 0).astype(np.int64)]
         table[start, end] = _share_of(whole, np.abs(ahead))
         return table
 

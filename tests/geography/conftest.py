@@ -1,1 +1,0 @@
-from tests.roads.conftest import cache  # noqa: F401
