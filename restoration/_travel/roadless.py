@@ -83,7 +83,7 @@ class LineGraph:
             metres[at : at + len(batch)] = reach.min(axis=1)[:, ends].min(axis=2)
         metres += half_m + half_m[:, None]
         metres[(ends[:, None] == ends).all(axis=2)] = 0
-        if apart := [sites[at].label for at in np.flatnonzero(np.isinf(metres[0]))]:
+        if apart := [sites[at].label for at in np.flatnonzero(np.isinf(metres[0])).tolist()]:
             raise InputError(
                 f"The feeder has no coordinates, and no line joins {sites[0].label} to "
                 f"{some_of(apart)}, so the way there is unknown. Give coordinates with --coords."
