@@ -52,7 +52,7 @@ class Paths:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
         closed = [branch for branch in board.branches if branch.closed]
-        self._one_way = board.regulators | {b.name for b in closed if b.device == "fuse"}
+        self._one_way = board.regulators.keys() | {b.name for b in closed if b.device == "fuse"}
         apart = self._one_way | board.ties.keys()
         apart.update(name for change in board.changes for name in change.opened)
         self._pieces: Groups[Node] = Groups()
@@ -129,7 +129,10 @@ class Paths:
         return beyond
 
     def _against_normal_flow(self) -> set[_Link]:
-        """Each fuse and regulator from its far side. One in a loop of the model has none."""
+        """Each fuse and regulator from its far side.
+
+        One in a loop of the model has none, and nor has a regulator that the model feeds backwards.
+        """
         feeds = self._feeds(set(self._board.ties))
         order = {piece: position for position, piece in enumerate(feeds)}
         looped: set[Node] = set()
@@ -145,8 +148,15 @@ class Paths:
             link
             for piece in feeds.keys() - looped
             for link in self._leaving[piece]
-            if link.name in self._one_way and link.end == feeds[piece].start
+            if link.name in self._one_way
+            and link.end == feeds[piece].start
+            and not self._regulates(link.name, link.end)
         }
+
+    def _regulates(self, name: str, piece: Node) -> bool:
+        bus = self._board.regulators.get(name)
+        ends = (end for end in self._board.named[name].terminals if end.bus == bus)
+        return any(piece in self.pieces_of(end) for end in ends)
 
     def _loops(self, ties: frozenset[str], is_open: set[str]) -> Iterator[str]:
         """The ties whose ends are joined without them. Ties between the same buses are one."""

@@ -4,12 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from restoration._errors import InputError, did_you_mean
-from restoration._feeder.branches import (
-    read_branches,
-    read_controlled,
-    read_sources,
-    read_terminals,
-)
+from restoration._feeder.branches import read_branches, read_sources, read_terminals
 from restoration._feeder.engine import Engine
 from restoration._feeder.parts import Branch
 from restoration._feeder.policy import DEVICE_KINDS
@@ -29,7 +24,7 @@ class Switchboard:
     Attributes:
         ties: The ties that the sheet closes, with the nodes that they then join.
         loose_ends: For each switch that the sheet closes in vain, where it ends.
-        regulators: The transformers that have a RegControl.
+        regulators: For each transformer that has a RegControl, the bus that it regulates.
     """
 
     def __init__(self, engine: Engine, timetable: Timetable) -> None:
@@ -38,8 +33,7 @@ class Switchboard:
         self.branches = read_branches(engine)
         self.named = {branch.name: branch for branch in self.branches}
         self.sources = read_sources(engine)
-        controlled = read_controlled(engine, self.branches).items()
-        self.regulators = {name for by, name in controlled if by.startswith("regcontrol.")}
+        self.regulators = self._read_regulators()
         self._check_names(timetable)
         isolation = Isolation(self.branches, self.sources)
         self.has_devices = bool(isolation.devices)
@@ -89,6 +83,15 @@ class Switchboard:
             for command in self._undo[name]:
                 self._engine.api.Text.Command(command)
 
+    def _read_regulators(self) -> dict[str, str]:
+        controls, regulators = self._engine.api.RegControls, {}
+        for _ in self._engine.each_enabled("regcontrol"):
+            tapped, winding = controls.Transformer().lower(), controls.Winding()
+            for name in self.named.keys() & {f"transformer.{tapped}", f"autotrans.{tapped}"}:
+                self._engine.element(name)
+                regulators[name] = read_terminals(self._engine)[winding - 1].bus
+        return regulators
+
     def _conductors(self) -> list[tuple[int, int]]:
         element = self._engine.api.CktElement
         phases = range(1, element.NumPhases() + 1)
@@ -110,11 +113,11 @@ class Switchboard:
 
     def _prepare_ties(self, timetable: Timetable) -> None:
         """Leave each tie enabled and open at all ends, so that closing it renumbers no node."""
-        opened = {row.element for row in timetable.sheet if row.action == "open"}
+        first_action = {row.element: row.action for row in reversed(timetable.sheet)}
         for name in dict.fromkeys(row.element for row in timetable.sheet if row.action == "close"):
             branch = self.named[name]
             if branch.closed:
-                if name not in opened and name not in self.holds.open_until:
+                if first_action[name] == "close" and name not in self.holds.open_until:
                     self._note_dead_end(branch)
                 continue
             element = self._engine.element(name)

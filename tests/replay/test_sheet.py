@@ -93,7 +93,7 @@ def test_a_tie_closes_however_the_model_left_it_open(run, tie):
     [("Line.tie.bus2=e.11.12.13", "e.11.12.13"), ("Line.tie.bus2=e_open", "e_open")],
 )
 def test_a_tie_that_the_model_ends_nowhere(run, tie, end):
-    trace = run("5 close tie", extra=tie + "\n", tie="")
+    trace = run(THERE_AND_BACK, extra=tie + "\n", tie="")
     assert f"line.tie cannot be closed, as the model ends it on {end}," in the_failure(trace)
     assert trace.restored_min["load.c"] == 60
 
@@ -183,6 +183,11 @@ def test_a_regulator_fed_from_its_far_side(run):
     _, fed, normal = trace.steps
     assert 0.99 < fed.min_voltage_pu < fed.max_voltage_pu < 1.001
     assert normal.max_voltage_pu > 1.03
+
+
+def test_a_regulator_that_the_model_feeds_backwards_needs_no_neutral(run):
+    turned = REGULATOR.replace("[b r]", "[r b]").replace("vreg=126", "vreg=120")
+    assert times(run(THERE_AND_BACK, turned)) == [5, 5, 5, 0]
 
 
 def test_lighting_what_the_model_does_not_supply(run):
