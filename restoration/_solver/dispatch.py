@@ -4,7 +4,8 @@ import heapq
 
 import numpy as np
 
-from restoration._solver.dispatcher import Rule, hand_out_by_rules
+from restoration._solver.board import Rule
+from restoration._solver.dispatcher import hand_out_by_rules
 from restoration._solver.problem import Floats, Ints, Problem, Routes, eligible, top_down
 
 

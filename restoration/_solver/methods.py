@@ -10,9 +10,10 @@ from restoration._errors import InputError
 from restoration._solver import dispatch
 from restoration._solver.plain import has_plain_form, plain_form
 from restoration._solver.problem import Problem
+from restoration._solver.rules import CrewsLeaveError
 from restoration._solver.settings import Outcome, Settings
 from restoration._solver.solution import Solution
-from restoration._solver.timeline import timeline
+from restoration._solver.timeline import broken_rules, timeline
 
 if TYPE_CHECKING:
     from restoration._solver.one_crew.tuning import BidpTuning
@@ -26,15 +27,7 @@ def run_method(
     """Solve a problem. The objective is worked out afresh from the routes."""
     warm_up(problem, method, settings)
     started = time.perf_counter()
-    if problem.num_faults == 0:
-        outcome = Outcome(((),) * len(problem.crews), 0.0, proven=True)
-    elif problem.rules is not None:
-        outcome = _run_constrained(problem, method, settings)
-    elif has_plain_form(problem):
-        plain = plain_form(problem)
-        outcome = plain.restore(_run_one_crew(plain.problem, method, settings, tuning))
-    else:
-        outcome = _run_fleet(problem, method, settings)
+    outcome = _run(problem, method, settings, tuning)
     objective = timeline(problem, outcome.routes).objective
     return Solution(
         name=problem.name,
@@ -48,6 +41,19 @@ def run_method(
     )
 
 
+def lower_bound(problem: Problem, settings: Settings) -> float:
+    """What no routes can beat, for a caller that wants no routes. Ctrl-C is passed on."""
+    if problem.rules is None or problem.num_faults == 0:
+        solution = run_method(problem, "auto", settings)
+        if solution.interrupted:
+            raise KeyboardInterrupt
+        return solution.lower_bound
+    from restoration._solver.constrained import bound_constrained
+
+    warm_up(problem, "auto", settings)
+    return bound_constrained(problem, settings, _run)
+
+
 def warm_up(problem: Problem, method: str, settings: Settings) -> None:
     """Compile or load what the method needs for this problem, before the clock starts."""
     if problem.num_faults == 0:
@@ -58,6 +64,9 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
                 f"The method '{method}' knows no ties, order of jobs or shifts by the clock. "
                 "Use 'auto' or 'search'."
             )
+        from restoration._solver import constrained
+
+        warm_up(constrained.warm_up(problem, settings.progress), "auto", settings)
     elif has_plain_form(problem):
         if method != "mip":
             from restoration._solver import one_crew
@@ -72,6 +81,30 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
         from restoration._solver import fleet
 
         fleet.warm_up(settings.progress)
+
+
+def _run(
+    problem: Problem, method: str, settings: Settings, tuning: BidpTuning | None = None
+) -> Outcome:
+    if problem.num_faults == 0:
+        return Outcome(((),) * len(problem.crews), 0.0, proven=True)
+    if problem.rules is not None:
+        return _run_constrained(problem, method, settings)
+    if has_plain_form(problem):
+        plain = plain_form(problem)
+        return plain.restore(_run_one_crew(plain.problem, method, settings, tuning))
+    return _run_fleet(problem, method, settings)
+
+
+def _run_constrained(problem: Problem, method: str, settings: Settings) -> Outcome:
+    from restoration._solver.constrained import bound_constrained, solve_constrained
+
+    if method not in _GREEDY_RULES:
+        return solve_constrained(problem, method, settings, _run)
+    routes = _GREEDY_RULES[method](problem)
+    if late := broken_rules(problem, routes).get("leaves"):
+        raise CrewsLeaveError.of(late)
+    return Outcome(routes, bound_constrained(problem, replace(settings, effort=0.05), _run), False)
 
 
 def _run_one_crew(
@@ -97,14 +130,3 @@ def _run_fleet(problem: Problem, method: str, settings: Settings) -> Outcome:
     # A rule has no bound of its own, so it borrows that of a very short search.
     bound = solve_fleet(problem, "search", replace(settings, effort=0.05)).lower_bound
     return Outcome(_GREEDY_RULES[method](problem), bound, proven=False)
-
-
-def _run_constrained(problem: Problem, method: str, settings: Settings) -> Outcome:
-    from restoration._solver.constrained import solve_constrained
-
-    return solve_constrained(problem, method, settings)
-
-
-def lower_bound(problem: Problem, settings: Settings) -> float:
-    """What no routes can beat, for a caller that wants no routes."""
-    return run_method(problem, "auto", settings).lower_bound

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -157,6 +158,14 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem(name={self.name!r}, faults={self.num_faults}, crews={len(self.crews)})"
+
+
+def variant(problem: Problem, **fields: Any) -> Problem:
+    """`dataclasses.replace` for fields that are known to be right: no checks, and no copies."""
+    changed = copy.copy(problem)
+    for field, value in fields.items():
+        object.__setattr__(changed, field, value)
+    return changed
 
 
 def top_down(parent: Ints) -> list[int]:

@@ -27,6 +27,15 @@ class CircleError(JobsError):
 class CrewsLeaveError(JobsError):
     """No routes were found that finish the jobs before the crews that may do them leave."""
 
+    @classmethod
+    def of(cls, jobs: Sequence[int]) -> CrewsLeaveError:
+        """The error for these jobs."""
+        return cls(
+            f"No routes were found that finish jobs {list(jobs[:10])} before the crews that may "
+            "do them leave. Let a crew stay longer, or add one.",
+            jobs,
+        )
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Rules:

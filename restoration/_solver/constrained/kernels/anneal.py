@@ -1,0 +1,140 @@
+"""The inner loop of simulated annealing: draw a move, and accept or reject it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restoration._solver.constrained.kernels.moves import (
+    Segment,
+    draft_exchange,
+    estimate,
+    try_drafts,
+)
+from restoration._solver.constrained.kernels.records import Indices, Model, State
+from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.problem import Floats
+
+_MOVE_WORK = 90
+_LONGEST_REVERSAL = 30
+# The shares of moves that are tried whatever their estimate, which cannot see another way open.
+_BLIND, _BLIND_IF_MESHED = 0.01, 0.4
+# Quantiles of the exponential distribution: how many times its temperature a move may cost.
+_ALLOWANCE = -np.log((np.arange(1024) + 0.5) / 1024)
+
+Random = NDArray[np.uint64]
+
+
+class Sampling(NamedTuple):
+    """What moves are drawn from.
+
+    Attributes:
+        temperature: For each job, the scale of what moving it costs.
+        picks: The jobs that may move, the early ones several times.
+        near: For each job, those that are soonest reached from it.
+        by_time: The jobs in the order in which they finish; `rank` is its inverse.
+        random: The state of the random numbers.
+    """
+
+    temperature: Floats
+    picks: Indices
+    near: Indices
+    by_time: Indices
+    rank: Indices
+    random: Random
+
+
+@lean_kernel
+def anneal(model: Model, state: State, sampling: Sampling, work: float) -> None:
+    """Try moves at one temperature until `work` is spent, and keep the best routes met."""
+    tally, random = state.tally[0], sampling.random
+    tally.work = 0.0
+    while tally.work < work:
+        tally.work += _MOVE_WORK
+        job = 0 + sampling.picks[int(_draw(random) * len(sampling.picks))]
+        one, two = _choose_exchange(model, state, sampling, job)
+        if one.start == one.stop and two.start == two.stop:
+            continue
+        if not draft_exchange(model, state, one, two):
+            continue
+        limit = sampling.temperature[job] * _ALLOWANCE[int(_draw(random) * len(_ALLOWANCE))]
+        guess = estimate(model, state)
+        blind = _draw(random) < (_BLIND_IF_MESHED if model.jobs[job].meshed else _BLIND)
+        if guess == np.inf or (guess >= limit and not blind):
+            continue
+        if try_drafts(model, state, limit) and tally.cost < tally.best_cost * (1 - 1e-12):
+            _save_best(state)
+
+
+@lean_subroutine
+def _save_best(state: State) -> None:
+    state.tally[0].best_cost = state.tally[0].cost
+    for crew in range(len(state.crews)):
+        route = state.crews[crew]
+        if route.unsaved:
+            route.best_length, route.unsaved = route.length, 0
+            for position in range(route.length):
+                state.best_routes[crew, position] = state.routes[crew, position]
+
+
+@lean_subroutine
+def _draw(random: Random) -> float:
+    """A number from 0 to below 1: the high bits of Knuth's 64-bit congruential generator."""
+    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(np.int64(random[0] >> np.uint64(32))) / 2**32
+
+
+@lean_subroutine
+def _choose_target(model: Model, state: State, sampling: Sampling, job: int) -> tuple[int, int]:
+    """A crew and a position: mostly beside a job that is close in space or in time."""
+    kind, share, side = _draw(sampling.random), _draw(sampling.random), _draw(sampling.random)
+    crews = len(model.crews) - 1
+    if kind < 0.06 or (kind > 0.8 and model.jobs[job].optional):
+        crew = int(side * crews) if kind < 0.06 else crews
+        position = int(share * (state.crews[crew].length + 1))
+    else:
+        if kind < 0.14:
+            beside = sampling.picks[int(share * len(sampling.picks))]
+        elif kind < 0.56:
+            beside = sampling.near[job, int(share * share * sampling.near.shape[1])]
+        else:
+            low = max(0, sampling.rank[job] - crews - 3)
+            high = min(len(sampling.rank), sampling.rank[job] + crews + 4)
+            beside = sampling.by_time[low + int(share * (high - low))]
+        crew, position = 0 + state.jobs[beside].crew, state.jobs[beside].position + int(2 * side)
+    return crew, max(position, int(model.crews[crew].begun >= 0))
+
+
+@lean_subroutine
+def _choose_sizes(random: Random, longest: int) -> tuple[int, int, bool]:
+    """The lengths of the two segments, and whether the first is reversed."""
+    kind, first, second = _draw(random), _draw(random), _draw(random)
+    if kind < 0.55:
+        return 1, int(2 * second), False
+    if kind < 0.8:
+        return 1 + int(3 * first), int(3 * second), kind > 0.74
+    if kind < 0.88:
+        return 1 + int(12 * first), int(12 * second), False
+    return longest, longest, False
+
+
+@lean_subroutine
+def _choose_exchange(
+    model: Model, state: State, sampling: Sampling, job: int
+) -> tuple[Segment, Segment]:
+    """Two segments, one at the job. If they overlap, the span of their starts is reversed."""
+    crew, start = 0 + state.jobs[job].crew, 0 + state.jobs[job].position
+    other, target = _choose_target(model, state, sampling, job)
+    length, other_length = state.crews[crew].length, state.crews[other].length
+    size, other_size, reverse = _choose_sizes(sampling.random, len(model.jobs))
+    one = Segment(crew, start, min(length, start + size), reverse)
+    two = Segment(other, target, min(other_length, target + other_size), False)
+    if crew != other:
+        return one, two
+    if two.start < one.start:
+        one, two = two, one
+    if one.stop <= two.start:
+        return one, two
+    short = 0 < two.start - one.start < _LONGEST_REVERSAL and two.start < length
+    stop = two.start + 1 if short else one.start
+    return Segment(crew, one.start, stop, True), Segment(crew, stop, stop, False)

@@ -1,0 +1,205 @@
+"""One run: first routes, a bound and a warm start with rules dropped, a search, and a proof."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from restoration._errors import InputError
+from restoration._solver import dispatch
+from restoration._solver.constrained.bounds import earliest_times, relaxation
+from restoration._solver.constrained.forests import without_rules
+from restoration._solver.constrained.model import lay_out
+from restoration._solver.constrained.proof import make_tables, prove, table_work
+from restoration._solver.constrained.search import Search
+from restoration._solver.dispatcher import completed, urgent_finish, without_waiting
+from restoration._solver.fleet.budget import WORK_PER_EFFORT, Budget
+from restoration._solver.problem import Problem, Routes, top_down
+from restoration._solver.rules import CrewsLeaveError, Rules
+from restoration._solver.settings import Outcome, Settings
+from restoration._solver.timeline import timeline
+
+URGENT_GRACE = 1.25
+"""Urgent jobs are due by this many times the time that they take when they are shared out."""
+_TOLERANCE = 4e-12
+_OTHER_RULES = (dispatch.most_customers_first, dispatch.weight_per_distance, dispatch.nearest_first)
+_QUICK_PROOF_WORK, _MOST_PROOF_WORK = 1e8, 3e10
+_FEWEST_JOBS_FOR_A_WARM_START = 25
+_DISPATCH_WORK_PER_JOB = 5e4
+
+
+class Run:
+    """Holds the best routes and the bound, so that it can answer whenever it is stopped.
+
+    Work is shared out by the settings and never by the clock, so a run that ends before its time
+    limit always gives the same answer.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        solver: Callable[[Problem, str, Settings], Outcome],
+    ) -> None:
+        self._problem, self._solver, self._budget = problem, solver, Budget(settings)
+        self._work = min(settings.effort, settings.time_limit_s) * WORK_PER_EFFORT
+        rules = self._rules = problem.rules or Rules()
+        urgent = [job for job in sorted(rules.urgent) if job not in rules.optional]
+        shared = len(problem.crews) > 1 and urgent
+        due = dict.fromkeys(urgent, URGENT_GRACE * urgent_finish(problem)) if shared else {}
+        self._layout = lay_out(problem, due)
+        self._earliest = earliest_times(self._layout)
+        self._lower_bound = self._earliest_bound()
+        self._search, self._settled = Search(self._layout, self._budget), False
+        if given := rules.start or rules.previous:
+            self._search.offer(completed(problem, given))
+        if not rules.start or self._search.cost == math.inf or self._search.timed().overruns():
+            self._dispatch(dispatch.list_schedule)
+
+    def solve(self, *, try_proof: bool) -> None:
+        """Improve routes and bound until they meet, progress stops or the budget is spent."""
+        search, rules, budget = self._search, self._rules, self._budget
+        for rule in () if rules.start else _OTHER_RULES:
+            if self._problem.num_faults < 500 or budget.seconds_left() > 0:
+                self._dispatch(rule)
+        budget.step = "Improving the routes"
+        if try_proof:
+            self._prove()
+        if try_proof or not rules.start:
+            self._relax(0.08 if self._layout.model.jobs["meshed"].any() or rules.previous else 0.2)
+        if not (rules.start or (rules.previous and rules.move_cost)):
+            self._start_from_forests()
+        budget.step = "Improving the routes"
+        search.improve(math.inf, self._target())
+        if search.routes != (rules.start or rules.previous):
+            search.polish()
+
+    def bound(self) -> float:
+        """Only raise the bound."""
+        self._prove()
+        self._relax(0.5)
+        return self._lower_bound
+
+    def stop(self) -> None:
+        """End whatever is still running."""
+        self._budget.stop()
+
+    def outcome(self, *, interrupted: bool) -> Outcome:
+        """The best routes and bound so far."""
+        self._search.drop_needless()
+        timed = self._search.timed()
+        if late := timed.overruns():
+            raise CrewsLeaveError.of(late)
+        proven = self._lower_bound >= timed.objective * (1 - _TOLERANCE)
+        return Outcome(self._search.routes, self._lower_bound, proven, interrupted)
+
+    def _earliest_bound(self) -> float:
+        model, earliest = self._layout.model, self._earliest
+        never = (earliest[: len(model.jobs)] == math.inf) & (model.jobs["optional"] == 0)
+        if never.any():
+            raise CrewsLeaveError.of(np.flatnonzero(never).tolist())
+        weight = model.nodes["weight"]
+        bound = math.fsum(weight[weight > 0] * earliest[weight > 0])
+        if bound == math.inf:
+            raise InputError("Some weight gets no supply from any jobs that the crews can do.")
+        return bound
+
+    def _target(self) -> float:
+        return self._lower_bound * (1 + _TOLERANCE)
+
+    def _done(self) -> bool:
+        """Whether there is no time or no need to raise the bound."""
+        met = self._settled or self._search.cost <= self._target()
+        return met or self._budget.seconds_left() <= 0 or self._budget.work_left <= 0
+
+    def _dispatch(self, rule: Callable[[Problem], Routes]) -> None:
+        self._search.offer(rule(self._problem))
+        self._budget.work_left -= min(
+            _DISPATCH_WORK_PER_JOB * self._problem.num_faults, 0.05 * self._work
+        )
+
+    def _prove(self) -> None:
+        """Most small problems yield at once. For the others, better routes to beat come first."""
+        search, budget = self._search, self._budget
+        if table_work(self._layout) > min(0.25 * self._work, _MOST_PROOF_WORK) or self._done():
+            return
+        search.quick_round()
+        tables = make_tables(self._layout)
+        budget.work_left -= table_work(self._layout)
+        for most, share in (_QUICK_PROOF_WORK, 0.1), (_MOST_PROOF_WORK, 0.6):
+            if most > _QUICK_PROOF_WORK and not self._done():
+                search.improve(0.2 * self._work, self._target())
+                budget.step = "Proving the routes optimal"
+            if self._done():
+                return
+            timed = search.timed()
+            cost = math.inf if timed.overruns() else timed.objective
+            result = prove(self._layout, tables, cost, budget, min(most, share * self._work))
+            budget.work_left -= result.work
+            if result.routes is not None:
+                search.offer(completed(self._problem, result.routes))
+            if result.lower_bound == math.inf:
+                raise CrewsLeaveError.of(search.timed().overruns())
+            self._lower_bound = max(self._lower_bound, result.lower_bound)
+            self._settled = result.finished
+
+    def _relax(self, share: float) -> None:
+        """Take the bound of the problem with its rules dropped, and try its routes."""
+        if not self._done():
+            self._budget.step = "Planning with the rules dropped"
+            relaxed, fixed_cost = relaxation(self._layout, self._earliest)
+            bound = self._solve_without_rules(relaxed, "auto", share)
+            self._lower_bound = max(self._lower_bound, fixed_cost + bound)
+
+    def _start_from_forests(self) -> None:
+        """Plan for the quickest ways to feed each weight, and then for the best at those times."""
+        search, jobs = self._search, self._layout.model.jobs
+        if len(jobs) < _FEWEST_JOBS_FOR_A_WARM_START or not jobs["meshed"].any() or self._done():
+            return
+        relaxed = without_rules(self._problem)
+        self._solve_without_rules(
+            search.forest(relaxed, search.duration, add_up=True), "search", 0.05
+        )
+        for share in (0.05, 0.1):
+            if not self._done():
+                forest = search.forest(relaxed, search.timed().times[: len(jobs)])
+                self._solve_without_rules(forest, "search", share)
+
+    def _solve_without_rules(self, relaxed: Problem, method: str, share: float) -> float:
+        """Spend a share of the work on it, offer its routes, and return its bound."""
+        budget, count = self._budget, relaxed.num_faults
+        work = min(share * self._work, share * 2e5 * count**3, 1e10)
+        settings = replace(
+            budget.settings,
+            effort=work / WORK_PER_EFFORT,
+            time_limit_s=min(budget.seconds_left(), 1.5 * share * budget.settings.time_limit_s),
+            progress=lambda step, share_done: self._report(),
+        )
+        outcome = self._solver(relaxed, method, settings)
+        budget.work_left -= work + _DISPATCH_WORK_PER_JOB * count
+        waited_for = relaxed.weight > 0
+        for job in reversed(top_down(relaxed.parent)):
+            if relaxed.parent[job] >= 0:
+                waited_for[relaxed.parent[job]] |= waited_for[job]
+        optional = self._rules.optional
+        routes = [
+            [job for job in route if waited_for[job] or job not in optional]
+            for route in outcome.routes
+        ]
+        self._search.offer(completed(self._problem, routes))
+        if (
+            self._rules.after
+            or self._rules.not_before
+            or self._rules.urgent
+            or self._rules.calendars
+        ):
+            self._search.offer(without_waiting(self._problem, routes))
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if outcome.proven:
+            return timeline(relaxed, outcome.routes).objective
+        return outcome.lower_bound
+
+    def _report(self) -> None:
+        self._budget.seconds_left()

@@ -1,0 +1,40 @@
+"""Compiles or loads the kernels ahead of time, by calling each on a toy problem."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from restoration._progress import Progress
+from restoration._solver.constrained.bounds import earliest_times
+from restoration._solver.constrained.model import lay_out
+from restoration._solver.constrained.proof import make_tables, prove
+from restoration._solver.constrained.walker import Walker
+from restoration._solver.fleet.budget import Budget
+from restoration._solver.problem import Problem
+from restoration._solver.settings import Settings
+
+
+def load_kernels(progress: Progress) -> None:
+    """After this, no kernel of this package compiles."""
+
+    class Reporter(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            progress("Compiling the solver for rules (first run only)", None)
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Reporter()):
+        _call_each()
+
+
+@cache
+def _call_each() -> None:
+    layout = lay_out(Problem([None, 0], [1, 1], [1, 1], np.ones((3, 3)), [0, 0]))
+    walker = Walker(layout.model)
+    walker.load(((0,), (1,)))
+    walker.walk(np.ones(2), np.zeros((2, 1), np.int32), 1.0, 1.0)
+    earliest_times(layout)
+    prove(layout, make_tables(layout), 100.0, Budget(Settings(time_limit_s=np.inf, threads=1)), 1e4)
