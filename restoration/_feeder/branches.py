@@ -6,11 +6,12 @@ from functools import cache
 
 from restoration._feeder import policy
 from restoration._feeder.engine import Engine
+from restoration._feeder.lengths import KM_PER_UNIT_CODE, LengthUnits
 from restoration._feeder.parts import Branch, Terminal
+from restoration._feeder.warnings import Warnings
 
 _SERIES_CLASSES = ("line", "transformer", "autotrans", "reactor", "capacitor", "upfc")
-# In the order of the engine's codes: none, mi, kft, km, m, ft, in, cm, mm.
-_KM_PER_UNIT = (0.0, 1.609344, 0.3048, 1.0, 1e-3, 3.048e-4, 2.54e-5, 1e-5, 1e-6)
+_WOUND_CLASSES = ("transformer", "autotrans")
 _LAST_PHASE_NODE = 3
 
 
@@ -45,38 +46,53 @@ def read_sources(engine: Engine) -> dict[str, Terminal]:
     return {name: terminal for name, terminal in sources.items() if any(terminal.nodes)}
 
 
-def read_branches(engine: Engine) -> list[Branch]:
-    """Every line, and every other element that joins two buses, open ones included."""
+def read_branches(
+    engine: Engine, units: LengthUnits | None = None, warnings: Warnings | None = None
+) -> list[Branch]:
+    """Every line, and every other series element, open ones included.
+
+    Without `units`, a line whose unit the engine has forgotten has no length.
+    """
     devices = _read_devices(engine)
     branches = []
     for kind in _SERIES_CLASSES:
         for name in engine.each(kind):
             terminals = read_terminals(engine)
-            if kind != "line" and len({terminal.bus for terminal in terminals}) < 2:
+            if kind != "line" and _is_shunt(kind, terminals):
                 continue
             closed = engine.api.CktElement.Enabled() and _conducts(kind, terminals)
             if closed:
                 terminals = tuple(terminal for terminal in terminals if any(terminal.nodes))
             branch = Branch(name, terminals, closed, device=devices.get(name))
-            branches.append(_with_length(engine, branch) if kind == "line" else branch)
-    return _with_dangling_ties_open(engine, branches)
+            branches.append(_with_length(engine, branch, units) if kind == "line" else branch)
+    branches = _with_dangling_ties_open(engine, branches)
+    return _without_bypassed_devices(branches, warnings or Warnings())
+
+
+def _is_shunt(kind: str, terminals: tuple[Terminal, ...]) -> bool:
+    """Within one bus, a series element leads to spare nodes, and a shunt to a neutral at most."""
+    if len({terminal.bus for terminal in terminals}) > 1:
+        return False
+    ends = [set(terminal.nodes) - {0} for terminal in terminals]
+    if kind in _WOUND_CLASSES:
+        return all(end == ends[0] for end in ends)
+    return len(ends) < 2 or len(ends[1]) < len(ends[0]) or max(ends[0] | ends[1], default=0) < 5
 
 
 def _conducts(kind: str, terminals: tuple[Terminal, ...]) -> bool:
-    if kind in ("transformer", "autotrans"):
-        return len({terminal.bus for terminal in terminals if any(terminal.nodes)}) > 1
+    if kind in _WOUND_CLASSES:
+        live = [terminal for terminal in terminals if any(terminal.nodes)]
+        buses = {terminal.bus for terminal in terminals}
+        return len({t.bus for t in live} if len(buses) > 1 else live) > 1
     return any(all(ends) for ends in zip(*(terminal.nodes for terminal in terminals), strict=True))
 
 
-def _with_length(engine: Engine, line: Branch) -> Branch:
-    lines, codes = engine.api.Lines, engine.api.LineCodes
+def _with_length(engine: Engine, line: Branch, units: LengthUnits | None) -> Branch:
+    lines = engine.api.Lines
     if lines.IsSwitch():
         return line._replace(device=line.device or "switch")
-    unit = lines.Units()
-    if not unit and (code := lines.LineCode()):
-        codes.Name(code)
-        unit = codes.Units()
-    return line._replace(length_km=lines.Length() * _KM_PER_UNIT[unit])
+    km_per_unit = KM_PER_UNIT_CODE[lines.Units()] or (units.km_per_unit(line.name) if units else 0)
+    return line._replace(length_km=lines.Length() * km_per_unit)
 
 
 def read_controlled(engine: Engine, branches: list[Branch]) -> dict[str, str]:
@@ -94,10 +110,12 @@ def read_controlled(engine: Engine, branches: list[Branch]) -> dict[str, str]:
 
 
 def _read_devices(engine: Engine) -> dict[str, str]:
+    held = set(engine.held)
     return {
         engine.api.Properties.Value("switchedobj").lower(): device
         for kind, device in policy.DEVICE_KINDS.items()
-        for _ in engine.each_enabled(kind)
+        for name in engine.each(kind)
+        if name in held or engine.api.CktElement.Enabled()
     }
 
 
@@ -115,6 +133,7 @@ def _with_dangling_ties_open(engine: Engine, branches: list[Branch]) -> list[Bra
         return branches
     in_use = [terminal for branch in branches if branch.closed for terminal in branch.terminals]
     in_use += [read_terminals(engine)[0] for _ in engine.each_enabled("load")]
+    in_use += read_sources(engine).values()
     users: dict[str, Counter[int]] = defaultdict(Counter)
     for terminal in in_use:
         users[terminal.bus].update(set(terminal.nodes) - {0})
@@ -123,3 +142,23 @@ def _with_dangling_ties_open(engine: Engine, branches: list[Branch]) -> list[Bra
         if at_bus.keys() > nodes and all(at_bus[node] == 1 for node in nodes):
             branches[index] = branches[index]._replace(closed=False)
     return branches
+
+
+def _without_bypassed_devices(branches: list[Branch], warnings: Warnings) -> list[Branch]:
+    """A closed device is none if a plain branch runs beside it on one of its phases."""
+    plain: dict[frozenset[str], list[Branch]] = defaultdict(list)
+    for branch in branches:
+        if branch.closed and not branch.device:
+            plain[frozenset(branch.buses)].append(branch)
+    for index, branch in enumerate(branches):
+        for other in plain[frozenset(branch.buses)] if branch.closed and branch.device else ():
+            if len({bus for bus, _ in _phases(branch) & _phases(other)}) > 1:
+                heading = "Opening a device isolates nothing where it is bypassed"
+                warnings.add(heading, f"{other.name} runs beside the {branch.device} {branch.name}")
+                branches[index] = branch._replace(device=None)
+    return branches
+
+
+def _phases(branch: Branch) -> set[tuple[str, int]]:
+    ends = branch.terminals
+    return {(end.bus, node) for end in ends for node in end.nodes if 0 < node <= _LAST_PHASE_NODE}

@@ -7,18 +7,23 @@ from pathlib import Path
 
 from restoration._errors import InputError
 from restoration._feeder import files
-from restoration._feeder.notes import Notes
 from restoration._feeder.syntax import split_words
+from restoration._feeder.warnings import Warnings
 
 Point = tuple[float, float]
+UNREADABLE = "Coordinates that cannot be read were ignored"
 
 _X_HEADER = re.compile(r"x\b|x_|.*_x$|xcoord|lon|lng|east", re.IGNORECASE)
 _Y_HEADER = re.compile(r"y\b|y_|.*_y$|ycoord|lat|north", re.IGNORECASE)
 _BUS_HEADER = re.compile("bus|node|name", re.IGNORECASE)
+_COMMENT = re.compile(r"^\s*#.*|!.*|//.*")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _LIKELY_FILE = re.compile(r"(coord|xy|lat_?lon).*\.(csv|dat|dss|txt)$", re.IGNORECASE)
 
 
-def read_coordinates(path: Path, notes: Notes, *, lat_first: bool = False) -> dict[str, Point]:
+def read_coordinates(
+    path: Path, warnings: Warnings, *, lat_first: bool = False
+) -> dict[str, Point]:
     """Rows of bus, x and y. A header may name the columns, in any order."""
     columns = (0, 2, 1) if lat_first else (0, 1, 2)
     found: dict[str, Point] = {}
@@ -32,8 +37,7 @@ def read_coordinates(path: Path, notes: Notes, *, lat_first: bool = False) -> di
             if not found and (named := _header_columns(cells)):
                 columns = named
             elif len(cells) > 1:
-                heading = "Coordinates that cannot be read were ignored"
-                notes.add(heading, f"{path.name}, line {number}")
+                warnings.add(UNREADABLE, f"{path.name}, line {number}")
     return found
 
 
@@ -50,13 +54,13 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _cells(line: str) -> list[str]:
-    line = line.strip()
-    if line.startswith(("!", "//", "#")):
-        return []
+    """As the engine splits a row, unless it is a spreadsheet's, which may have decimal commas."""
+    line = _COMMENT.sub("", line)
     for separator in ";\t":
-        if line.count(separator) >= 2 and not re.search(r",\s", line):
-            cells = (cell.strip().strip('"') for cell in line.split(separator))
-            return [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in cells if cell]
+        cells = [cell.strip().strip('"') for cell in line.split(separator) if cell.strip()]
+        is_split = not any(re.match(r"[-+.\d]+[\s,]*(\s|,$)", cell) for cell in cells[1:3])
+        if len(cells) > 2 and is_split and not cells[0].endswith(","):
+            return [cell.replace(",", ".") if _NUMBER.fullmatch(cell) else cell for cell in cells]
     values = [word.value for word in split_words(line)]
     return values[1:] if values and values[0].lower() == "setbusxy" else values
 
@@ -70,15 +74,19 @@ def _header_columns(cells: list[str]) -> tuple[int, int, int] | None:
 
 
 def locate(
-    buses: Collection[str], own: Mapping[str, Point], given: Path | None, master: Path, notes: Notes
+    buses: Collection[str],
+    own: Mapping[str, Point],
+    given: Path | None,
+    master: Path,
+    warnings: Warnings,
 ) -> dict[str, Point]:
     """The buses that are really located, by the model itself and by the file that was given."""
-    located = _real(own, buses, notes)
+    located = _real(own, buses, warnings)
     if given is None:
         if not located:
-            _suggest_file(buses, master, notes)
+            _suggest_file(buses, master, warnings)
         return located
-    supplied = _real(read_coordinates(given, notes), buses, notes)
+    supplied = _real(read_coordinates(given, warnings), buses, warnings)
     if not supplied:
         raise InputError(
             f"{given} locates no bus of {master.name}. Each row needs a bus, x and y, "
@@ -87,7 +95,7 @@ def locate(
     return located | supplied if _same_frame(located, supplied) else supplied
 
 
-def _real(xy: Mapping[str, Point], buses: Collection[str], notes: Notes) -> dict[str, Point]:
+def _real(xy: Mapping[str, Point], buses: Collection[str], warnings: Warnings) -> dict[str, Point]:
     """Converters put what they cannot locate at (0, 0), but a sketch may begin there."""
     points = {bus: p for bus, p in xy.items() if bus in buses and all(map(math.isfinite, p))}
     others = {bus: point for bus, point in points.items() if point != (0, 0)}
@@ -95,7 +103,9 @@ def _real(xy: Mapping[str, Point], buses: Collection[str], notes: Notes) -> dict
         at_origin = len(points) - len(others)
         if at_origin <= max(3, len(points) // 100):
             return points
-    notes.add("Buses at (0, 0) are taken as not located", *(b for b in points if b not in others))
+    warnings.add(
+        "Buses at (0, 0) are taken as not located", *(b for b in points if b not in others)
+    )
     return others
 
 
@@ -115,14 +125,14 @@ def _same_frame(own: Mapping[str, Point], supplied: Mapping[str, Point]) -> bool
     return bool(own) and _is_near(next(iter(supplied.values())), own.values())
 
 
-def _suggest_file(buses: Collection[str], master: Path, notes: Notes) -> None:
+def _suggest_file(buses: Collection[str], master: Path, warnings: Warnings) -> None:
     for path in sorted(master.parent.iterdir()):
         if not (_LIKELY_FILE.search(path.name) and path.is_file()):
             continue
         try:
-            fits = any(bus in buses for bus in read_coordinates(path, Notes()))
+            fits = any(bus in buses for bus in read_coordinates(path, Warnings()))
         except InputError:
             continue
         if fits:
             heading = "The model loads no coordinates, but --coords can take them from"
-            notes.add(heading, str(path))
+            warnings.add(heading, str(path))

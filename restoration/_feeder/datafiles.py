@@ -4,7 +4,7 @@ from pathlib import Path
 
 from restoration._feeder import files, policy
 from restoration._feeder.engine import Engine
-from restoration._feeder.reader import Place, ScriptReader
+from restoration._feeder.statements import Place, StatementReader
 from restoration._feeder.syntax import Names, Word, join_words, split_words
 
 _ARRAY_SOURCES = Names(["file", "sngfile", "dblfile"])
@@ -21,7 +21,7 @@ def named_file(word: Word) -> str | None:
 class DataFiles:
     """Finds data files, and gives the engine copies of them."""
 
-    def __init__(self, engine: Engine, reader: ScriptReader) -> None:
+    def __init__(self, engine: Engine, reader: StatementReader) -> None:
         self._engine = engine
         self._reader = reader
         self._copies: dict[Path, str] = {}

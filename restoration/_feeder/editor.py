@@ -4,25 +4,35 @@ import re
 
 from restoration._errors import did_you_mean
 from restoration._feeder import policy
-from restoration._feeder.notes import Notes
+from restoration._feeder.engine import Engine
 from restoration._feeder.objects import Change, Objects
-from restoration._feeder.reader import Place, Statement
+from restoration._feeder.statements import Place, Statement
 from restoration._feeder.syntax import Names, Word
+from restoration._feeder.warnings import Warnings
 
 _NO_PROPERTIES = Names([])
 
 
 class Editor:
-    """Works out which object and which properties each statement means."""
+    """Works out which object and which properties each statement means.
 
-    def __init__(self, objects: Objects, properties: dict[str, Names], notes: Notes) -> None:
+    Attributes:
+        default_kind: The class of an object that is named without one.
+        pinned: The script's active object, whenever the engine's own may be another, since
+            nothing of it was sent or we have looked at others. Empty for one that is ignored.
+    """
+
+    def __init__(self, engine: Engine, objects: Objects, warnings: Warnings) -> None:
         self.allows_duplicates = False
+        self.default_kind = ""
+        self.pinned: str | None = None
+        self._engine = engine
         self._objects = objects
+        properties = engine.vocabulary.properties
         self._properties = properties | {"circuit": properties["vsource"]}
-        self._notes = notes
-        self._active: str | None = None
-        self._last_kind = ""
+        self._warnings = warnings
         self._held: Change | None = None
+        self._follows_like = False
 
     def new(self, statement: Statement) -> None:
         """Define an object. A second definition edits the first, as it does in EPRI's OpenDSS."""
@@ -35,30 +45,44 @@ class Editor:
                 heading = "Elements that share a name were renamed"
             else:
                 heading = "Elements that are defined twice take the later values"
-            self._notes.add(heading, f"{name} ({place.brief})")
+            self._warnings.add(heading, f"{name} ({place.brief})")
         self._change(place, name, statement.words[1:], is_new=name not in self._objects)
 
     def edit(self, statement: Statement) -> None:
-        """Edit or select an object."""
-        words = statement.words[1:] if statement.verb == "edit" else []
-        self._edit(statement.place, self.target(statement), words)
+        """Edit an object."""
+        if name := self.select(statement):
+            self._change(statement.place, name, statement.words[1:])
+
+    def select(self, statement: Statement) -> str:
+        """Make an object the active one, and give its name unless it is ignored."""
+        name = self.target(statement)
+        is_known = not name.startswith("circuit.") and self._objects.is_known(name, statement.place)
+        self.pinned, self._follows_like = name if is_known else "", False
+        return self.pinned
 
     def more(self, statement: Statement) -> None:
         """Go on with the active object."""
-        if self._active is None:
+        self.pin_active()
+        if self.pinned is None:
             raise statement.place.refusal("this line continues no object. Define one before it.")
-        if self._active:
-            self._change(statement.place, self._active, statement.words)
+        if self.pinned and self._follows_like:
+            heading = "As in OpenDSS, a '~' after like= edits the object that was copied"
+            self._warnings.add(heading, f"{self.pinned} ({statement.place.brief})")
+        if self.pinned:
+            self._change(statement.place, self.pinned, statement.words)
+
+    def pin_active(self) -> None:
+        """Ask the engine for its active object, before work of our own moves that."""
+        if self.pinned is None:
+            self.pinned = self._engine.active_object()
 
     def assign(self, statement: Statement) -> None:
         """`line.a.length=1`, or `length=1` for the active object."""
         first, *rest = statement.words
         owner, _, key = first.name.rpartition(".")
-        words = [Word(key, first.value), *rest]
         if owner:
-            self._edit(statement.place, self._full_name(owner, statement.place), words)
-        else:
-            self.more(statement._replace(words=words))
+            self.select(statement._replace(words=[Word("", owner)]))
+        self.more(statement._replace(words=[Word(key, first.value), *rest]))
 
     def batchedit(self, statement: Statement) -> None:
         """Edit each object of a class whose name holds a match of a regular expression."""
@@ -76,58 +100,61 @@ class Editor:
             if pattern.search(name.partition(".")[2]):
                 self._change(place, name, words)
                 self.flush()
+            self.pinned, self._follows_like = name, False
 
     def target(self, statement: Statement) -> str:
         """The object that a statement's first word names, with its class."""
         words = statement.words
         if not words or not words[0].value or not "object".startswith(words[0].name):
             raise statement.place.refusal(
-                f"'{statement.verb}' needs an object first, as in '{statement.verb} Line.a'."
+                f"'{statement.command}' needs an object first, as in '{statement.command} Line.a'."
             )
-        return self._full_name(words[0].value.lower(), statement.place)
+        kind, dot, name = words[0].value.lower().partition(".")
+        kind, name = (kind, name) if dot else (self.default_kind, kind)
+        if kind not in self._properties and kind not in policy.FOREIGN_CLASSES:
+            raise statement.place.refusal(
+                f"{words[0].value.lower()} is of no class that OpenDSS knows."
+                f"{did_you_mean(kind, self._properties)}"
+            )
+        self.default_kind = kind
+        return f"{kind}.{name}"
 
     def flush(self) -> None:
         """Send the object that was waiting for its continuation lines."""
         if self._held:
             held, self._held = self._held, None
-            self._objects.apply(held)
-
-    def _full_name(self, written: str, place: Place) -> str:
-        kind, _, name = written.partition(".") if "." in written else (self._last_kind, "", written)
-        if kind not in self._properties and kind not in policy.UNSENT_CLASSES:
-            hint = did_you_mean(kind, self._properties)
-            raise place.refusal(f"{written} is of no class that OpenDSS knows.{hint}")
-        self._last_kind = kind
-        return f"{kind}.{name}"
-
-    def _edit(self, place: Place, name: str, words: list[Word]) -> None:
-        if not name.startswith("circuit.") and self._objects.is_known(name, place):
-            self._change(place, name, words)
-        else:
-            self._active = ""  # Its continuation lines are ignored with it.
+            self._apply(held)
 
     def _change(self, place: Place, name: str, words: list[Word], *, is_new: bool = False) -> None:
         """A control is held until it is whole, since the engine rejects half of one."""
-        kind = name.partition(".")[0]
         change = Change(place, name, self._labelled(place, name, words), is_new)
-        self._active = "vsource.source" if kind == "circuit" else name
-        if kind in policy.NETWORK_CLASSES or kind == "circuit":
-            self._objects.apply(change)
+        if change.kind in policy.NETWORK_CLASSES:
+            self._apply(change)
         elif self._held:
             self._held.words.extend(change.words)
         else:
-            self._held = change
+            self._held, self.pinned = change, name
+        copied = [word.value.lower() for word in change.words if word.name == "like"]
+        self._follows_like = bool(copied) and f"{change.kind}.{copied[-1]}" in self._objects
+        if self._follows_like:
+            self.flush()
+            self.pinned = f"{change.kind}.{copied[-1]}"
+
+    def _apply(self, change: Change) -> None:
+        self._objects.apply(change)
+        is_active = change.kind == "circuit" or self._engine.active_object() == change.name
+        self.pinned = None if is_active else change.name
 
     def _labelled(self, place: Place, name: str, words: list[Word]) -> list[Word]:
         kind = name.partition(".")[0]
         known, unknown = self._properties.get(kind, _NO_PROPERTIES).label(words)
         for word in unknown if kind in self._properties else []:
             written = word.name or word.value
-            if kind in policy.NETWORK_CLASSES or kind == "circuit":
+            if kind in policy.NETWORK_CLASSES:
                 hint = did_you_mean(written, self._properties[kind])
                 raise place.refusal(f"{name} has no property '{written}'. Correct it.{hint}")
             heading = "Unknown properties of objects outside the network were ignored"
-            self._notes.add(heading, f"'{written}' of {name} ({place.brief})")
+            self._warnings.add(heading, f"'{written}' of {name} ({place.brief})")
         for key, value in known:
             if key in policy.LEAST_COUNTS and value.lstrip("-").isdigit():
                 _check_count(place, name, key, int(value))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from restoration._feeder import policy
 from restoration._feeder.script import Script
 from restoration._feeder.syntax import Names, Vocabulary, quoted
 
@@ -23,6 +24,7 @@ _INTERFACES = {
     "pvsystem": "PVsystems",
     "reactor": "Reactors",
     "regcontrol": "RegControls",
+    "swtcontrol": "SwtControls",
     "transformer": "Transformers",
 }
 
@@ -38,6 +40,8 @@ class Engine:
         api: OpenDSSDirect, for reading the circuit and for changes that need no record.
         at: Call it with what the engine is about to work on. The parent names that if the
             engine crashes, and takes each call as a sign of life.
+        held: The devices that were in service until `hold_devices` disabled them.
+        tripping: The protective devices that would have acted, had they been let.
     """
 
     def __init__(self, at: Callable[[str], None]) -> None:
@@ -45,6 +49,8 @@ class Engine:
 
         self.api: Any = opendssdirect.dss
         self.at = at
+        self.held: list[str] = []
+        self.tripping: list[str] = []
         self._exception = opendssdirect.DSSException
         self._commands: list[str] = []
         self._active = ""
@@ -68,9 +74,58 @@ class Engine:
         self._commands.append(command)
         self._active = ""
         try:
-            self.api.Text.Command(command)
+            if command.partition(" ")[0] in policy.SOLVING_COMMANDS:
+                self._solve(command)
+            else:
+                self.api.Text.Command(command)
         except self._exception as error:
             raise _plain(error) from None
+
+    def _solve(self, command: str) -> None:
+        """Protection sits a solve out, so that load trips nothing, and so does generation."""
+        api, was_locked = self.api, self.api.Settings.ZoneLock()
+        # Or each element that we disable would have the meters' zones traced anew.
+        api.Settings.ZoneLock(True)
+        protection = self._disable(*policy.PROTECTION_CLASSES)
+        generation = [] if "allocate" in command else self._disable(*policy.GENERATION_CLASSES)
+        try:
+            api.Text.Command(command)
+            if command.startswith(("solve", "allocate")) and api.Solution.ControlMode() >= 0:
+                self.sample_protection(protection)
+        finally:
+            for name in protection + generation:
+                self.element(name).Enabled(True)
+            api.Text.Command("makebuslist")
+            api.Settings.ZoneLock(was_locked)
+
+    def sample_protection(self, names: list[str]) -> None:
+        """Let disabled devices see the solution, and note in `tripping` those that would act."""
+        if not (names and self.api.Solution.Converged()):
+            return
+        for name in names:
+            self.element(name).Enabled(True)
+        with contextlib.suppress(self._exception):
+            self.api.Solution.SampleControlDevices()
+        queued = {row.split(", ", 5)[-1].strip() for row in self.api.CtrlQueue.Queue()[1:]}
+        self.api.CtrlQueue.ClearQueue()
+        self.tripping += [name for name in names if name.partition(".")[2] in queued]
+
+    def hold_devices(self) -> None:
+        """From now on no device opens or closes anything, in a solve or at a reset."""
+        self.held += self._disable(*policy.DEVICE_KINDS)
+
+    def _disable(self, *kinds: str) -> list[str]:
+        """Not by the command, at which a device would put its element back in its own state."""
+        names = []
+        for kind in kinds:
+            for name in self.each_enabled(kind):
+                self.api.CktElement.Enabled(False)
+                names.append(name)
+        return names
+
+    def active_object(self) -> str | None:
+        """What a continuation line would edit."""
+        return self._active or (self.api.Element.Name().lower() if self.has_circuit() else None)
 
     def edit(self, name: str, properties: str, *, is_new: bool) -> None:
         """Define or edit an object, without a search by name if it is still the active one."""
@@ -78,7 +133,7 @@ class Engine:
             self.run(f"{'new' if is_new else 'edit'} {quoted(name)} {properties}")
         else:
             self.run(f"~ {properties}")
-        self._active = name
+        self._active = "" if name.startswith("circuit.") or "like=" in properties else name
 
     def attempt(self, command: str) -> None:
         """Run a command whose failure does not matter."""
@@ -95,6 +150,7 @@ class Engine:
     def clear(self) -> None:
         """Forget the circuit and its record. The base frequency outlives them."""
         self.run("clear")
+        self.held, self.tripping = [], []
         self._commands = [c for c in self._commands if c.startswith("set defaultbasefrequency")]
 
     def script(self) -> Script:
@@ -102,14 +158,16 @@ class Engine:
         return Script("\n".join(self._commands), dict(self._files))
 
     def rebuild(self, script: Script) -> None:
-        """Build a recorded circuit again. Its errors were judged when it was recorded."""
-        self.run("clear")
+        """Build a recorded circuit again, and hold its devices. Its errors were judged before."""
+        self.clear()
         self._commands, self._files = [], {}
         for content in script.files.values():
             self.attach(content)
         for command in script.commands.split("\n"):
             self.at("the model")
             self.attempt(command)
+        if self.has_circuit():
+            self.hold_devices()
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -134,6 +192,7 @@ class Engine:
 
         The class's own interface, such as `api.Lines`, reads it if that is in `_INTERFACES`.
         """
+        self._active = ""
         self.api.Basic.SetActiveClass(kind)
         names = [f"{kind}.{name}" for name in self.api.ActiveClass.AllNames()]
         interface = getattr(self.api, _INTERFACES[kind]) if kind in _INTERFACES else None
@@ -151,6 +210,7 @@ class Engine:
 
     def element(self, name: str) -> Any:
         """Make an element active. On a wrong name the engine would keep the last one."""
+        self._active = ""
         if self.api.Circuit.SetActiveElement(name) < 0:
             raise EngineError(f"the model has no {name}")
         return self.api.CktElement

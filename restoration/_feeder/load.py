@@ -1,12 +1,20 @@
-"""Load a feeder from an OpenDSS model."""
+"""Load a feeder: compile its OpenDSS model in a child process, and read it into plain data."""
 
 from pathlib import Path
 
 from restoration._errors import InputError
+from restoration._feeder.branches import read_branches, read_sources, read_terminals
 from restoration._feeder.catalogue import find_master
 from restoration._feeder.child import EngineCall, run_in_children
+from restoration._feeder.compiler import Compiler
+from restoration._feeder.coordinates import locate
+from restoration._feeder.corrections import complete_voltage_bases, match_frequency
 from restoration._feeder.data import FeederData
-from restoration._feeder.read_back import compile_feeder
+from restoration._feeder.devices import warn_of_trips
+from restoration._feeder.engine import Engine
+from restoration._feeder.load_meter import LoadMeter
+from restoration._feeder.parts import Load
+from restoration._feeder.warnings import Warnings
 from restoration._options import FilePath
 from restoration._progress import Progress, silent
 
@@ -24,3 +32,59 @@ def read_feeder(
         [EngineCall(compile_feeder, (master, coords_path))], master, progress
     )[0]
     return feeder
+
+
+def compile_feeder(
+    engine: Engine, progress: Progress, master: Path, coords: Path | None
+) -> FeederData:
+    """The child's part of `read_feeder`."""
+    warnings = Warnings()
+    compiler = Compiler(engine, master, warnings)
+    compiler.run()
+    progress(f"Solving {master.name}", None)
+    sources = read_sources(engine)
+    if not sources:
+        raise InputError(f"{master} has no source in service. Enable and close a Vsource.")
+    match_frequency(engine, warnings)
+    complete_voltage_bases(engine, warnings)
+    script = engine.script()
+    loads = _read_loads(engine, warnings)
+    if not loads:
+        heading = "The model has no loads, so no repair brings anybody back"
+        warnings.add(heading, "use --weight faults to count each repair alike")
+    if loads and not any(load.supplied for load in loads):
+        raise InputError(
+            f"{master}: no load has power even before the storm. Check that the network is "
+            f"joined to the source's bus, {next(iter(sources.values())).bus}."
+        )
+    unsupplied = (load.name for load in loads if not load.supplied)
+    warnings.add("Loads that have no supply even before the storm are not counted", *unsupplied)
+    branches = read_branches(engine, compiler.objects.units, warnings)
+    buses = dict.fromkeys(engine.api.Circuit.AllBusNames())
+    buses |= dict.fromkeys(bus for branch in branches for bus in branch.buses)
+    warn_of_trips(engine, warnings)
+    xy = locate(buses, compiler.xy, coords, master, warnings)
+    return FeederData(
+        name=engine.api.Circuit.Name(),
+        path=master,
+        warnings=warnings.sentences(),
+        buses=tuple(buses),
+        branches=tuple(branches),
+        loads=loads,
+        sources=tuple(sources.values()),
+        xy=xy,
+        script=script,
+    )
+
+
+def _read_loads(engine: Engine, warnings: Warnings) -> tuple[Load, ...]:
+    meter = LoadMeter(engine)
+    heading = "Loads whose rated kV is far from their voltage draw the wrong power, so correct it"
+    for name, (rated, actual) in meter.misrated.items():
+        warnings.add(heading, f"{name} is rated for {rated:,.0f} V and has {actual:,.0f} V")
+    loads = []
+    names = engine.each_enabled("load")
+    for name, kw, supplied in zip(names, meter.kw, meter.supplied, strict=True):
+        customers = engine.api.Loads.NumCust()
+        loads.append(Load(name, read_terminals(engine)[0], kw, customers, bool(supplied)))
+    return tuple(loads)

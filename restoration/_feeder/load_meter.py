@@ -6,10 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._feeder.engine import Engine, EngineError
+from restoration._feeder.syntax import quoted
 
 # A load's rated kV is often only roughly right, while an unsupplied one reads next to nothing.
 _SUPPLIED_SHARE_OF_RATED = 0.02
 _ENERGIZED_SHARE_OF_INTACT = 0.5
+_LEAST_SERVICE_VOLTS = 50
+# Wide enough for a sagging feeder, and for a rating that is off by the root of three.
+_RATED_PU = (0.4, 2.5)
 
 
 class LoadMeter:
@@ -21,6 +25,7 @@ class LoadMeter:
     Attributes:
         names: The enabled loads, in the order of every array here.
         supplied: Whether the intact model gives each one voltage.
+        misrated: The rated and the actual volts of the supplied loads in which they are far apart.
     """
 
     def __init__(self, engine: Engine) -> None:
@@ -42,6 +47,18 @@ class LoadMeter:
         ends = np.array([start, end], dtype=np.intp)
         intact = np.abs(volts[ends[0]] - volts[ends[1]])
         live = intact > _SUPPLIED_SHARE_OF_RATED * rated
+        if (doubtful := ~live & (intact > _LEAST_SERVICE_VOLTS)).any():
+            scales = dict(zip(load[doubtful], intact[doubtful] / rated[doubtful], strict=True))
+            volts = self._solve_rerated({self.names[int(i)]: s for i, s in scales.items()})
+            holds = np.abs(volts[ends[0]] - volts[ends[1]]) > _ENERGIZED_SHARE_OF_INTACT * intact
+            live |= doubtful & holds
+        by_volts = (branch for branch in np.argsort(intact) if live[branch])
+        highest = {int(load[branch]): branch for branch in by_volts}
+        self.misrated = {
+            self.names[index]: (float(rated[branch]), float(intact[branch]))
+            for index, branch in sorted(highest.items())
+            if not _RATED_PU[0] * rated[branch] < intact[branch] < _RATED_PU[1] * rated[branch]
+        }
         self._load, self._ends, self._intact = (
             load[live].astype(np.intp),
             ends[:, live],
@@ -62,6 +79,17 @@ class LoadMeter:
         if floating[self._source_nodes].any():
             raise EngineError("its voltages are not numbers; look for a zero kV, kVA or impedance")
         return np.where(floating, 0, volts)
+
+    def _solve_rerated(self, scales: dict[str, float]) -> NDArray[np.complex128]:
+        """Rated for the volts that it has, a load keeps a real supply and drains an induced one."""
+        kv = {name: float(self._engine.api.Loads.kV()) for name in self._engine.each("load")}
+        for name, scale in scales.items():
+            self._engine.api.Text.Command(f"edit {quoted(name)} kv={kv[name] * scale}")
+        volts = self.solve()
+        for name in scales:
+            self._engine.api.Text.Command(f"edit {quoted(name)} kv={kv[name]}")
+        self.solve()
+        return volts
 
     def energized(self, volts: NDArray[np.complex128]) -> NDArray[np.bool_]:
         """Whether each load has power on every branch that the intact model supplies."""

@@ -2,20 +2,25 @@
 
 import re
 
-from restoration._feeder.syntax import Word
-
 
 def _names(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-# Commands that are passed on, since they shape the circuit and touch no file.
-CIRCUIT_COMMANDS = _names(
-    "allocateloads calcvoltagebases makebuslist makeposseq reconductor remove reprocessbuses "
-    "setkvbase setloadandgenkv"
+SNAPSHOT = "solve maxiterations=100 maxcontroliter=100"
+# Commands that solve, or let the controls act.
+SOLVING_COMMANDS = _names(
+    "_docontrolactions _initsnap _samplecontrols _solvedirect _solvenocontrol _solvepflow "
+    "allocateloads calcvoltagebases solve"
 )
-# Of those, the ones whose failure leaves the network as it is.
-HARMLESS_IF_FAILED = _names("allocateloads calcvoltagebases setkvbase setloadandgenkv")
+# Commands that are passed on, since they shape the circuit and touch no file.
+NETWORK_COMMANDS = _names("makeposseq reconductor remove")
+# These too, but their failure leaves the network as it is.
+HARMLESS_COMMANDS = SOLVING_COMMANDS | _names(
+    "makebuslist reprocessbuses reset setkvbase setloadandgenkv"
+)
+# Skipped, although they could change the network or its loads.
+ALTERING_COMMANDS = _names("capacity clone distribute newactor obfuscate reduce")
 # Changes the network, and cannot do so without writing a file.
 REFUSED_COMMANDS = _names("rephase")
 # Commands of EPRI's OpenDSS that this engine lacks, and that only report or draw.
@@ -23,43 +28,52 @@ FOREIGN_COMMAND_PREFIXES = ("gis", "fncs", "helics", "aggregateprofiles", "tear_
 
 CIRCUIT_OPTIONS = _names(
     "%growth %normal algorithm allocationfactors basefrequency cfactors cktmodel "
-    "defaultbasefrequency earthmodel frequency loadmult longlinecorrection numallociterations "
-    "voltagebases year"
+    "defaultbasefrequency earthmodel frequency genmult loadmodel loadmult longlinecorrection "
+    "neglectloady numallociterations voltagebases year zonelock"
 )
 
-# An error in one of these could change the network, so it is refused.
-NETWORK_CLASSES = _names(
-    "autotrans capacitor cndata line linecode linegeometry linespacing load reactor transformer "
-    "tsdata upfc vsource wiredata xfmrcode"
-)
 CIRCUIT_ELEMENTS = _names("autotrans capacitor line load reactor transformer upfc vsource")
+# The library: codes that elements take their data from, by the properties that name them.
+CODE_PROPERTIES = {
+    **{kind: kind for kind in ("linecode", "xfmrcode")},
+    **{"geometry": "linegeometry", "spacing": "linespacing"},
+    **dict.fromkeys(("wire", "wires"), "wiredata"),
+    **dict.fromkeys(("cncable", "cncables"), "cndata"),
+    **dict.fromkeys(("tscable", "tscables"), "tsdata"),
+}
+CODE_CLASSES = frozenset(CODE_PROPERTIES.values())
+# An error in one of these could change the network, so it is refused.
+NETWORK_CLASSES = CIRCUIT_ELEMENTS | CODE_CLASSES | {"circuit"}
 LEAST_COUNTS = {"windings": 2, "phases": 1, "nphases": 1, "nconds": 1}
 MOST_COUNT = 100
-# Checked for missing files, but of no use to a snapshot. The last three are EPRI's alone.
-UNSENT_CLASSES = _names(
-    "dynamicexp gicsource growthshape loadshape priceshape spectrum tcc_curve tshape "
-    "fmonitor generic5 windgen"
+# Classes of EPRI's OpenDSS that this engine lacks.
+FOREIGN_CLASSES = _names("fmonitor generic5 windgen")
+# Checked for missing files, but of no use to a snapshot.
+UNSENT_CLASSES = FOREIGN_CLASSES | _names(
+    "dynamicexp gicsource loadshape priceshape spectrum tshape"
 )
+# These count while loads are allocated, and are then disabled: they would light an island.
 GENERATION_CLASSES = ("generator", "pvsystem", "storage", "isource", "indmach012", "vccs")
-# Disabled before any solve: generation would light an island, and a fault is a short circuit.
+# Disabled before any solve. A fault is a short circuit.
 IDLE_CLASSES = _names(
     "espvlcontrol expcontrol fault gendispatcher gicline gictransformer invcontrol monitor "
     "storagecontroller vsconverter"
-) | frozenset(GENERATION_CLASSES)
+)
 
+PROTECTION_CLASSES = ("fuse", "relay", "recloser")
 # In rising order of which one names a branch that has several.
-DEVICE_KINDS = {"swtcontrol": "switch", "fuse": "fuse", "relay": "relay", "recloser": "recloser"}
-# A device is given its place alone, and settings with which load current never trips it.
-DEVICE_PROPERTIES = _names("enabled like monitoredobj monitoredterm switchedobj switchedterm")
-NEVER_TRIP = {
-    "fuse": [Word("ratedcurrent", "1e12")],
-    "recloser": [Word("phasetrip", "1e12"), Word("groundtrip", "1e12")],
-}
+DEVICE_KINDS = {"swtcontrol": "switch", **{kind: kind for kind in PROTECTION_CLASSES}}
+# What is kept of a device whose other settings the engine rejects.
+DEVICE_PROPERTIES = _names(
+    "action enabled lock monitoredobj monitoredterm normal state switchedobj switchedterm"
+)
 
 FILE_PROPERTIES = _names("csvfile dblfile pqcsvfile sngfile")
 PROGRAM_PROPERTIES = _names("dynadata dynadll shaftdata shaftmodel userdata usermodel")
-# These write files, or serve dynamic studies. `action=normalize` alone is let through.
+# These write files, or serve dynamic studies.
 DROPPED_PROPERTIES = _names("action debugtrace dynamiceq dynout memorymapping")
+# But not these actions, which the engine knows by their first letters.
+SAFE_ACTIONS = {"loadshape": "normalize", "energymeter": "allocate"}
 # Properties that name a profile, with the profile's class.
 PROFILE_PROPERTIES = {
     **dict.fromkeys(("yearly", "daily", "duty", "cvrcurve", "controlsignal"), "loadshape"),

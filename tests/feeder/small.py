@@ -5,7 +5,7 @@ import functools
 import tempfile
 
 from restoration._feeder.engine import Engine
-from restoration._feeder.read_back import compile_feeder
+from restoration._feeder.load import compile_feeder
 from restoration._feeder.script import Script
 from restoration._progress import silent
 

@@ -13,6 +13,7 @@ import pytest
 from restoration import load_feeder
 from restoration._errors import InputError
 from restoration._feeder.child import TIME_LIMIT_VARIABLE, EngineCall, run_in_children
+from restoration._feeder.load import read_feeder
 from restoration._progress import silent
 from restoration._replay.trace import trace_repairs
 from tests.feeder import misbehaving
@@ -32,7 +33,7 @@ def test_a_feeder_pickles_and_replays_without_its_files(tmp_path, scratch_root):
     script = MODEL + "New Loadshape.p npts=1 csvfile=p.csv useactual=yes\nLoad.b.daily=p"
     master = write(folder, script, {"p.csv": "80"}).rename(folder / "Model.TXT")
     before = Path.cwd(), sorted(folder.iterdir())
-    feeder = pickle.loads(pickle.dumps(load_feeder(folder / "model.txt")))
+    feeder = pickle.loads(pickle.dumps(read_feeder(folder / "model.txt")))
     assert (Path.cwd(), sorted(folder.iterdir())) == before
     assert kw(feeder) == {"load.b": 80, "load.c": 200}
     master.unlink()
@@ -56,8 +57,8 @@ def test_a_script_without_a_main_guard_runs_once_and_never_imports_the_engine(tm
 
 
 def test_a_model_that_cannot_be_solved(tmp_path):
-    master = write(tmp_path, MODEL + "New Line.z bus1=c bus2=d r1=0 x1=0 r0=0 x0=0")
-    with pytest.raises(InputError, match=r'master\.dss: .*Line "z", whose impedance may be zero'):
+    master = write(tmp_path, MODEL + "New Load.z bus1=c kv=0")
+    with pytest.raises(InputError, match=r"master\.dss: OpenDSS cannot solve it: .*zero kV"):
         load_feeder(master)
 
 

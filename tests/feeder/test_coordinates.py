@@ -13,6 +13,9 @@ ROWS = "A, 15.5, 48.25\nb, 15.75, 48.5\n"
     [
         ROWS,
         "// x and y\na 15.5 48.25 ! the pole\n\nb.1.2\t15.75\t48.5\nelsewhere 1 2\nc,,",
+        "a\t15.5\t48.25\t! pole 7\nb\t\t15.75,48.5 // end",
+        "a\t\t15.5 48.25\tsubstation\nb,\t15.75,\t48.5",
+        "a;15,5;48,25 ! pole; old\nb\t15,75\t48,5",
         "bus;x;y\r\na;15,5;48,25\r\nb;15,75;48,5",
         '"Latitude","Longitude","Bus"\n48.25,15.5,"a"\n48.5,15.75,"b"'.encode("utf-16"),
         "SetBusXY bus=a x=15.5 y=48.25\nSetBusXY b 15.75 48.5",

@@ -3,13 +3,18 @@
 import pytest
 
 from restoration._errors import InputError
-from restoration._feeder import files, reader
+from restoration._feeder import files, statements
 from tests.feeder.small import CIRCUIT, LINES, LOADS, MODEL, kw, read, ties, warned
 
 REFUSED = {
     "Redirect more_lines.dss": "more_lines.dss is not in",
     "Redirect loads_and_monitors.dss": "loads_and_monitors.dss is not in",
     "Nwe Line.x bus1=c bus2=d": "'nwe' is no OpenDSS command",
+    "Redirct lines.dss": "'redirct' is no OpenDSS command.*Did you mean redirect",
+    "Opn Line.ab 1": "'opn' is no OpenDSS command",
+    "Sett loadmult=2": "'sett' is no OpenDSS command",
+    "New Linecode.x r1=high\nNew Line.x bus1=c bus2=d linecode=x": "linecode.x.*high",
+    "New WireData.w rac=high\nNew LineGeometry.g 1 1 1 w\nLine.ab.geometry=g": "wiredata.w.*high",
     "New Lien.x bus1=c bus2=d": "Did you mean line",
     "New Line.x bus1=c bsu2=d": "no property 'bsu2'.*Did you mean bus2",
     "New Line.x bus1=c bus2=d linecode=none_such": 'line.x.*"none_such" not found',
@@ -85,6 +90,15 @@ WARNED = {
     "Set loadmult=much": "loadmult",
     "Buscoords gone.csv": "gone.csv",
     "Redirect Monitors_small.dss": "Monitors_small.dss",
+    "New Linecode.spare r1=high\n~ x1=1": "nothing uses them: linecode.spare",
+    "New LineGeometry.spare nconds=2\n~ wires=[a b c]": "nothing uses them: linegeometry.spare",
+    "New XfmrCode.spare conns=[star star]": "nothing uses them: xfmrcode.spare",
+    "New WindGen.w bus1=b\n~ kw=5": "windgen.w",
+    "Written in 2019 by the planning office": "no OpenDSS command were skipped: master.dss, line 9",
+    "Reduce": "could change the network or its loads were skipped: reduce (master.dss, line 9)",
+    "New EnergyMeter.m Line.sa 1 action=reduce": "could change the network",
+    "Set controlmode=time": "without their delays",
+    "New Line.x like=ab bus1=c bus2=d\n~ length=9": "copied: line.ab (master.dss, line 10)",
     "/* New Load.x bus1=a": "never closed",
 }
 
@@ -105,7 +119,7 @@ def test_many_warnings_of_a_kind_make_one_sentence(tmp_path):
 
 def test_too_many_objects_are_refused_before_any_is_built(tmp_path):
     with pytest.raises(InputError, match="limit of 500,000 objects"):
-        read(tmp_path, "new x\n" * (reader.MAX_OBJECTS + 1))
+        read(tmp_path, "new x\n" * (statements.MAX_OBJECTS + 1))
 
 
 def test_the_size_limit_counts_each_reading_of_a_file(tmp_path, monkeypatch):
@@ -117,6 +131,6 @@ def test_the_size_limit_counts_each_reading_of_a_file(tmp_path, monkeypatch):
 
 
 def test_redirects_nested_too_deep(tmp_path):
-    others = {f"{n}.dss": f"redirect {n + 1}.dss" for n in range(reader.MAX_DEPTH + 1)}
+    others = {f"{n}.dss": f"redirect {n + 1}.dss" for n in range(statements.MAX_DEPTH + 1)}
     with pytest.raises(InputError, match="more than 100 deep"):
         read(tmp_path, "redirect 0.dss", others)

@@ -56,6 +56,10 @@ SPELLINGS = {
     "set object": AC + " length=9\nEdit Line.sa\nSet object=Line.ac\n~ length=3",
     "batchedit": AC + " length=9\nBatchEdit Line.^\\DC$ length=3",
     "like": "New Line.ac like=ab bus1=a bus2=c length=3 units=km",
+    "like, then edit": "New Line.ac like=ab bus1=a bus2=c\nEdit Line.ac length=3",
+    "more after open": AC + " length=9\nEdit Line.sa\nClose Line.ac 1\n~ length=3",
+    "more after solve": AC + " length=9\nCalcv\nSolve\n~ length=3",
+    "more after a query": AC + " length=9\nEdit Line.sa\n? Line.ac.length\n~ length=3",
     "variables": "var @far=c @KM=3\nNew Line.ac bus1=a bus2=@far.1.2.3 length=@km units=km",
     "disabled, then enabled": AC + "\nDisable Line.*\nEnable Line.*",
     "opened, then closed": AC + "\nOpen Line.ac 2\nClose Line.ac term=2",
@@ -180,7 +184,15 @@ def test_allocated_loads(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "length_km"),
-    [("length=1 units=mi", 1.609344), ("linecode=kft length=2", 0.6096), ("length=2", 0)],
+    [
+        ("length=1 units=mi", 1.609344),
+        ("linecode=kft length=2", 0.6096),
+        ("length=2", 0),
+        ("linecode=kft length=2 c1=0", 0.6096),
+        ("units=m length=500\n~ r1=0.001", 0.5),
+        ("units=meter length=500 linecode=kft x1=0.001", 0.5),
+        ("units=km length=2\nBatchEdit Line..* c0=0", 2),
+    ],
 )
 def test_lengths(tmp_path, line, length_km):
     script = f"New Linecode.kft r1=0.1 x1=0.1 units=kft\nNew Line.x bus1=c bus2=d {line}"

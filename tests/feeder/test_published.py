@@ -2,7 +2,7 @@
 
 import pytest
 
-from restoration._feeder.read_back import compile_feeder
+from restoration._feeder.load import compile_feeder
 from tests.feeder.small import on_engine, ties, warned
 
 # Buses, loads, loads without supply, ties, loops, located buses, and a warning.
@@ -12,6 +12,7 @@ PUBLISHED = {
     "ieee123/IEEE123Master.dss": (132, 91, 0, 0, 0, 0, "BusCoords.dat"),
     "ieee123/IEEE123Switches.dss": (130, 91, 0, 2, 0, 0, "BusCoords.dat"),
     "ieee8500/Run_8500Node.dss": (4876, 1177, 0, 5, 0, 4876, "show; export"),
+    "ieee9500/ieee9500_base.dss": (5302, 2546, 0, 11, 0, 5302, "generator.diesel620"),
     "ckt24/master_ckt24.dss": (6058, 3891, 0, 0, 2, 1347, None),
     "chennai/master.dss": (4231, 2082, 0, 0, 0, 4231, None),
     "smartds_p12u/Master.dss": (614, 460, 0, 0, 0, 614, None),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from restoration._feeder.read_back import compile_feeder
+from restoration._feeder.load import compile_feeder
 from restoration._feeder.syntax import Word, join_words
 from tests.feeder.small import MODEL, kw, on_engine, warned, write
 

@@ -3,7 +3,7 @@
 from restoration._phrases import some_of
 
 
-class Notes:
+class Warnings:
     """Warnings under headings, in the order that they arose."""
 
     def __init__(self) -> None:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from restoration._errors import InputError
 from restoration._feeder import files, policy
-from restoration._feeder.notes import Notes
 from restoration._feeder.syntax import Names, Word, split_words
+from restoration._feeder.warnings import Warnings
 
 MAX_DEPTH = 100
 MAX_OBJECTS = 500_000
@@ -36,20 +36,20 @@ class Place(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """A command under its full name. The verb is empty for `line.a.length=1` and the like."""
+    """A command under its full name. The command is empty for `line.a.length=1` and the like."""
 
     place: Place
-    verb: str
+    command: str
     words: list[Word]
 
 
-class ScriptReader:
+class StatementReader:
     """Yields the statements of a model in order, and keeps its current folder and variables."""
 
-    def __init__(self, master: Path, commands: Names, notes: Notes) -> None:
+    def __init__(self, master: Path, commands: Names, warnings: Warnings) -> None:
         self._master = master
         self._commands = commands
-        self._notes = notes
+        self._warnings = warnings
         self._folder = master.parent
         self._variables: dict[str, str] = {}
         self._reading: list[Path] = []
@@ -70,7 +70,7 @@ class ScriptReader:
                         continue
                     if finder is files.find_moved_path:
                         heading = "Paths that do not exist here were found beside the model"
-                        self._notes.add(heading, f"{written} as {path}")
+                        self._warnings.add(heading, f"{written} as {path}")
                     return path
         return None
 
@@ -91,7 +91,7 @@ class ScriptReader:
                 self._folder = folder
                 return
         heading = "Folders that do not exist here were ignored"
-        self._notes.add(heading, f"{written} ({place.brief})")
+        self._warnings.add(heading, f"{written} ({place.brief})")
 
     def count_size(self, path: Path) -> None:
         """Count a file towards the size limit, each time that it is read."""
@@ -107,11 +107,11 @@ class ScriptReader:
             statement = self._parse(place, line)
             if statement is None:
                 continue
-            if statement.verb in ("redirect", "compile"):
+            if statement.command in ("redirect", "compile"):
                 yield from self._follow(statement)
-            elif statement.verb == "cd":
+            elif statement.command == "cd":
                 self.change_folder(" ".join(word.value for word in statement.words), place)
-            elif statement.verb == "var":
+            elif statement.command == "var":
                 for name, value in statement.words:
                     self._variables[name] = self._substituted(value)
             else:
@@ -132,7 +132,7 @@ class ScriptReader:
                 comment_start = None
         if comment_start is not None:
             heading = "A comment that is never closed hides the rest of its file"
-            self._notes.add(heading, comment_start.brief)
+            self._warnings.add(heading, comment_start.brief)
 
     def _count_objects(self, path: Path, lines: list[str]) -> None:
         """Before a file is run, so that too large a model is refused at once."""
@@ -149,8 +149,8 @@ class ScriptReader:
         if words[0].name:
             return Statement(place, "", words)
         written = words[0].value.lower()
-        verb = self._commands.full(written) or written
-        return Statement(place, "more" if verb in ("m", "~") else verb, words[1:])
+        command = self._commands.full(written) or written
+        return Statement(place, "more" if command in ("m", "~") else command, words[1:])
 
     def _substituted(self, value: str) -> str:
         return _VARIABLE.sub(lambda name: self._variables.get(name[0].lower(), name[0]), value)
@@ -163,7 +163,7 @@ class ScriptReader:
         written = statement.words[0].value
         if path is None and policy.is_unused_by_name(PureWindowsPath(written).stem):
             heading = "Missing files that by their names hold no part of the network were skipped"
-            self._notes.add(heading, f"{written} ({place.brief})")
+            self._warnings.add(heading, f"{written} ({place.brief})")
             return
         if path is None:
             raise place.refusal(
@@ -180,4 +180,4 @@ class ScriptReader:
             raise place.refusal(f"redirects nest more than {MAX_DEPTH} deep. Flatten them.")
         folder = self._folder
         yield from self._read(path)
-        self._folder = path.parent if statement.verb == "compile" else folder
+        self._folder = path.parent if statement.command == "compile" else folder
