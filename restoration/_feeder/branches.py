@@ -15,7 +15,7 @@ _WOUND_CLASSES = ("transformer", "autotrans")
 _LAST_PHASE_NODE = 3
 
 
-def read_terminals(engine: Engine) -> tuple[Terminal, ...]:
+def read_terminals(engine: Engine, *, as_if_closed: bool = False) -> tuple[Terminal, ...]:
     """The terminals of the active element, with node 0 for each open conductor."""
     element = engine.api.CktElement
     conductors, phases = element.NumConductors(), element.NumPhases()
@@ -23,7 +23,7 @@ def read_terminals(engine: Engine) -> tuple[Terminal, ...]:
     for number, written in enumerate(element.BusNames(), start=1):
         bus, _, given = written.partition(".")
         nodes = _nodes(given, phases, conductors)
-        if element.IsOpen(number, 0):
+        if element.IsOpen(number, 0) and not as_if_closed:
             is_open = [element.IsOpen(number, c + 1) for c in range(conductors)]
             # A neutral alone carries nothing.
             is_open = [True] * conductors if all(is_open[:phases]) else is_open
@@ -53,7 +53,10 @@ def read_branches(
 
     Without `units`, a line whose unit the engine has forgotten has no length.
     """
-    devices = _read_devices(engine)
+    devices = {
+        element: policy.DEVICE_KINDS[device.partition(".")[0]]
+        for device, element in _read_devices(engine).items()
+    }
     branches = []
     for kind in _SERIES_CLASSES:
         for name in engine.each(kind):
@@ -64,6 +67,10 @@ def read_branches(
             if closed:
                 terminals = tuple(terminal for terminal in terminals if any(terminal.nodes))
             branch = Branch(name, terminals, closed, device=devices.get(name))
+            if not closed and len(branch.buses) > 1:
+                ends = read_terminals(engine, as_if_closed=True)
+                if all(any(0 < node <= _LAST_PHASE_NODE for node in end.nodes) for end in ends):
+                    branch = branch._replace(when_closed=ends)
             branches.append(_with_length(engine, branch, units) if kind == "line" else branch)
     branches = _with_dangling_ties_open(engine, branches)
     return _without_bypassed_devices(branches, warnings or Warnings())
@@ -97,12 +104,8 @@ def _with_length(engine: Engine, line: Branch, units: LengthUnits | None) -> Bra
 
 def read_controlled(engine: Engine, branches: list[Branch]) -> dict[str, str]:
     """The branch that each device opens, and the transformer that each RegControl taps."""
-    known, value = {branch.name for branch in branches}, engine.api.Properties.Value
-    controlled = {
-        name: value("switchedobj").lower()
-        for kind in policy.DEVICE_KINDS
-        for name in engine.each_enabled(kind)
-    }
+    known = {branch.name for branch in branches}
+    controlled = _read_devices(engine)
     for name in engine.each_enabled("regcontrol"):
         tapped = f"transformer.{engine.api.RegControls.Transformer().lower()}"
         controlled[name] = tapped if tapped in known else f"autotrans.{tapped.partition('.')[2]}"
@@ -110,10 +113,11 @@ def read_controlled(engine: Engine, branches: list[Branch]) -> dict[str, str]:
 
 
 def _read_devices(engine: Engine) -> dict[str, str]:
+    """The element that each device in service opens."""
     held = set(engine.held)
     return {
-        engine.api.Properties.Value("switchedobj").lower(): device
-        for kind, device in policy.DEVICE_KINDS.items()
+        name: engine.api.Properties.Value("switchedobj").lower()
+        for kind in policy.DEVICE_KINDS
         for name in engine.each(kind)
         if name in held or engine.api.CktElement.Enabled()
     }

@@ -1,4 +1,4 @@
-"""Run jobs on the engine in child processes, where a crash or a hang harms nobody."""
+"""Run calls on the engine in child processes, where a crash or a hang harms nobody."""
 
 import contextlib
 import os
@@ -6,15 +6,16 @@ import pickle
 import queue
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Sequence
+from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple, Self
 
 from restoration._errors import InputError
-from restoration._feeder.worker import JOB_FILE, TRAIL, TRAIL_FILE
+from restoration._feeder.worker import CALL_FILE, TRAIL, TRAIL_FILE
 from restoration._progress import Progress, silent
 
 TIME_LIMIT_VARIABLE = "RESTORATION_ENGINE_TIMEOUT"
@@ -34,11 +35,12 @@ class EngineCall(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-def run_in_children(jobs: Sequence[EngineCall], model: Path, progress: Progress) -> list[Any]:
-    """Run the jobs side by side, each on its own engine. The first one reports progress."""
-    time_limit_s = _time_limit_s()
+def run_in_children(calls: Sequence[EngineCall], model: Path, progress: Progress) -> list[Any]:
+    """Run the calls side by side, each on its own engine. The first one reports progress."""
     with contextlib.ExitStack() as cleanup:
-        children = [_Child(job, model, time_limit_s, cleanup) for job in jobs]
+        children = [cleanup.enter_context(EngineProcess(model)) for _ in calls]
+        for child, call in zip(children, calls, strict=True):
+            child.send(call)
         return [children[0].result(progress), *(child.result(silent) for child in children[1:])]
 
 
@@ -50,18 +52,16 @@ def _time_limit_s() -> float:
     raise InputError(f"{TIME_LIMIT_VARIABLE} is '{written}'. Set it to a number of seconds.")
 
 
-class _Child:
-    """One process in a scratch folder. Leaving `cleanup` kills it and removes the folder."""
+class EngineProcess:
+    """One engine in a scratch folder, for any number of calls. `with` kills and removes both."""
 
-    def __init__(
-        self, job: EngineCall, model: Path, time_limit_s: float, cleanup: contextlib.ExitStack
-    ) -> None:
+    def __init__(self, model: Path) -> None:
         self._model = model
-        self._time_limit_s = time_limit_s
-        folder = tempfile.TemporaryDirectory(prefix="restoration-", ignore_cleanup_errors=True)
-        self._scratch = Path(cleanup.enter_context(folder))
+        self._time_limit_s = _time_limit_s()
+        self._numbers = count()
+        self._folder = TemporaryDirectory(prefix="restoration-", ignore_cleanup_errors=True)
+        self._scratch = Path(self._folder.name)
         (self._scratch / TRAIL_FILE).write_bytes(bytes(TRAIL.size))
-        (self._scratch / JOB_FILE).write_bytes(pickle.dumps(tuple(job)))
         search_path = [*(Path(entry).absolute() for entry in sys.path), Path(__file__).parents[2]]
         with (self._scratch / "log").open("wb") as log:
             self._process = subprocess.Popen(
@@ -78,10 +78,30 @@ class _Child:
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
-        cleanup.callback(self._stop)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._listener.join()
+        self._folder.cleanup()
+
+    def call(
+        self, function: Callable[..., Any], *arguments: Any, progress: Progress = silent
+    ) -> Any:
+        """Run an `EngineCall`. The engine, and its circuit, stay as they are for the next."""
+        self.send(EngineCall(function, arguments))
+        return self.result(progress)
+
+    def send(self, call: EngineCall) -> None:
+        """Start a call, whose answer `result` gives."""
+        (draft := self._scratch / "draft").write_bytes(pickle.dumps(tuple(call)))
+        draft.replace(self._scratch / f"{CALL_FILE}{next(self._numbers)}")
 
     def result(self, progress: Progress) -> Any:
-        """Wait for the job's answer, for as long as the engine shows signs of life."""
+        """Wait for the answer, for as long as the engine shows signs of life."""
         beats, last_beat_s = 0, time.monotonic()
         while True:
             try:
@@ -108,11 +128,6 @@ class _Child:
                         self._messages.put(message)
         except (EOFError, OSError, pickle.UnpicklingError):
             self._messages.put(("crash", None))
-
-    def _stop(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._listener.join()
 
     def _trail(self) -> tuple[int, str]:
         beats, what = TRAIL.unpack((self._scratch / TRAIL_FILE).read_bytes())

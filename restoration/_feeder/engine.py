@@ -97,6 +97,8 @@ class Engine:
                 self.element(name).Enabled(True)
             api.Text.Command("makebuslist")
             api.Settings.ZoneLock(was_locked)
+            if generation:  # Its own nodes renumber the others, whose voltages are then stale.
+                api.YMatrix.SolutionInitialized(False)
 
     def sample_protection(self, names: list[str]) -> None:
         """Let disabled devices see the solution, and note in `tripping` those that would act."""

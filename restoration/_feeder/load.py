@@ -3,7 +3,12 @@
 from pathlib import Path
 
 from restoration._errors import InputError
-from restoration._feeder.branches import read_branches, read_sources, read_terminals
+from restoration._feeder.branches import (
+    read_branches,
+    read_controlled,
+    read_sources,
+    read_terminals,
+)
 from restoration._feeder.catalogue import find_master
 from restoration._feeder.child import EngineCall, run_in_children
 from restoration._feeder.compiler import Compiler
@@ -62,6 +67,7 @@ def compile_feeder(
     branches = read_branches(engine, compiler.objects.units, warnings)
     buses = dict.fromkeys(engine.api.Circuit.AllBusNames())
     buses |= dict.fromkeys(bus for branch in branches for bus in branch.buses)
+    controlled = read_controlled(engine, branches)
     warn_of_trips(engine, warnings)
     xy = locate(buses, compiler.xy, coords, master, warnings)
     return FeederData(
@@ -74,6 +80,7 @@ def compile_feeder(
         sources=tuple(sources.values()),
         xy=xy,
         script=script,
+        controlled=controlled,
     )
 
 

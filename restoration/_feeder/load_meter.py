@@ -11,7 +11,8 @@ from restoration._feeder.syntax import quoted
 # A load's rated kV is often only roughly right, while an unsupplied one reads next to nothing.
 _SUPPLIED_SHARE_OF_RATED = 0.02
 _ENERGIZED_SHARE_OF_INTACT = 0.5
-_LEAST_SERVICE_VOLTS = 50
+# Between these, a voltage is either induced or that of a load whose rating is wrong.
+_LEAST_SERVICE_VOLTS, _DOUBTFUL_SHARE_OF_RATED = 50, 0.2
 # Wide enough for a sagging feeder, and for a rating that is off by the root of three.
 _RATED_PU = (0.4, 2.5)
 
@@ -47,11 +48,12 @@ class LoadMeter:
         ends = np.array([start, end], dtype=np.intp)
         intact = np.abs(volts[ends[0]] - volts[ends[1]])
         live = intact > _SUPPLIED_SHARE_OF_RATED * rated
-        if (doubtful := ~live & (intact > _LEAST_SERVICE_VOLTS)).any():
+        doubtful = (intact > _LEAST_SERVICE_VOLTS) & (intact < _DOUBTFUL_SHARE_OF_RATED * rated)
+        if doubtful.any():
             scales = dict(zip(load[doubtful], intact[doubtful] / rated[doubtful], strict=True))
             volts = self._solve_rerated({self.names[int(i)]: s for i, s in scales.items()})
             holds = np.abs(volts[ends[0]] - volts[ends[1]]) > _ENERGIZED_SHARE_OF_INTACT * intact
-            live |= doubtful & holds
+            live = np.where(doubtful, holds, live)
         by_volts = (branch for branch in np.argsort(intact) if live[branch])
         highest = {int(load[branch]): branch for branch in by_volts}
         self.misrated = {

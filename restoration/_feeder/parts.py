@@ -21,6 +21,8 @@ class Branch(NamedTuple):
         closed: False for a tie: disabled, open, or joined to no conductor in use.
         length_km: 0 for a switch or transformer, and where the model gives no unit.
         device: `fuse`, `recloser`, `relay` or `switch` if one can open this branch.
+        when_closed: The terminals that a tie has once it is closed. Empty for one that ends on
+            spare nodes, which joins nothing even then.
     """
 
     name: str
@@ -28,6 +30,7 @@ class Branch(NamedTuple):
     closed: bool = True
     length_km: float = 0.0
     device: str | None = None
+    when_closed: tuple[Terminal, ...] = ()
 
     @property
     def buses(self) -> tuple[str, ...]:

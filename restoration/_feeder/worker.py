@@ -1,5 +1,6 @@
-"""The child process: read one job from its scratch folder, run it on an engine, and answer."""
+"""The child process: take each call from its scratch folder, run it on an engine, and answer."""
 
+import contextlib
 import mmap
 import os
 import pickle
@@ -15,15 +16,16 @@ from typing import Any
 
 from restoration._errors import InputError
 
-JOB_FILE = "job"
+CALL_FILE = "call"
 # A small file that both processes see: a count of signs of life, and what is being worked on.
 TRAIL_FILE = "trail"
 TRAIL = struct.Struct("<Q1016s")
 _PING_S = 0.25
+_LONGEST_NAP_S = 0.02
 
 
 def serve() -> None:
-    """Answer with ("progress", (step, share)) messages, then the result or a failure."""
+    """Answer each call with ("progress", (step, share)) messages, then the result or a failure."""
     from restoration._feeder.engine import Engine, EngineError
 
     os.environ["OPENDSSDIRECT_PY_USE_NUMPY"] = "1"
@@ -45,7 +47,6 @@ def serve() -> None:
                 os._exit(1)
 
     def ping() -> None:
-        # Not a wait for the end of standard input, which on Windows can hang a DLL's import.
         while True:
             send("ping", None)
             time.sleep(_PING_S)
@@ -54,15 +55,26 @@ def serve() -> None:
     with Path(TRAIL_FILE).open("r+b") as file:
         trail = mmap.mmap(file.fileno(), TRAIL.size)
     beats = count(1)
-    try:
-        engine = Engine(lambda what: TRAIL.pack_into(trail, 0, next(beats), os.fsencode(what)))
-        job, arguments = pickle.loads(Path(JOB_FILE).read_bytes())
-        with engine.errors():
-            send("result", job(engine, lambda *step: send("progress", step), *arguments))
-    except EngineError as error:
-        send("unsolvable", str(error))
-    except InputError as error:
-        send("refusal", str(error))
-    except Exception:
-        send("bug", traceback.format_exc())
-    os._exit(0)
+    engine = Engine(lambda what: TRAIL.pack_into(trail, 0, next(beats), os.fsencode(what)))
+    for number in count():
+        try:
+            function, arguments = _wait_for(scratch / f"{CALL_FILE}{number}")
+            with engine.errors():
+                send("result", function(engine, lambda *step: send("progress", step), *arguments))
+        except EngineError as error:
+            send("unsolvable", str(error))
+        except InputError as error:
+            send("refusal", str(error))
+        except Exception:
+            send("bug", traceback.format_exc())
+
+
+def _wait_for(call: Path) -> Any:
+    """Calls come as files, since on Windows a wait on standard input can hang a DLL's import."""
+    start_s = time.monotonic()
+    while not call.exists():
+        time.sleep(min((time.monotonic() - start_s) / 10, _LONGEST_NAP_S))
+    content = call.read_bytes()
+    with contextlib.suppress(OSError):
+        call.unlink()
+    return pickle.loads(content)

@@ -7,7 +7,6 @@ from restoration._errors import InputError, did_you_mean
 from restoration._feeder.branches import read_branches, read_sources, read_terminals
 from restoration._feeder.engine import Engine
 from restoration._feeder.parts import Branch
-from restoration._feeder.policy import DEVICE_KINDS
 from restoration._feeder.syntax import quoted
 from restoration._replay.isolation import Isolation
 from restoration._replay.timetable import Timetable, list_changes
@@ -40,7 +39,7 @@ class Switchboard:
         self.holds = isolation.holds(timetable.finish_min, by_device=timetable.by_device)
         self._undo: dict[str, list[str]] = {}
         # From here on they would only cost time in every solve.
-        for kind in (*DEVICE_KINDS, "energymeter", "sensor"):
+        for kind in ("energymeter", "sensor"):
             for _ in engine.each_enabled(kind):
                 engine.api.CktElement.Enabled(False)
         self.ties: dict[str, Branch] = {}

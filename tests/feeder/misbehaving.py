@@ -26,3 +26,8 @@ def work_in_silence(engine, progress, pulse):
     for _ in range(3000):
         pulse.touch()
         time.sleep(0.01)
+
+
+def run(engine, progress, command):
+    engine.run(command)
+    return engine.api.Text.Result()

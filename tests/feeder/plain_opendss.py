@@ -39,6 +39,7 @@ def read(master):
     error = dss.Error.Description()
     for kind in GENERATION:
         dss.Text.Command(f"disable {kind}.*")
+    dss.YMatrix.SolutionInitialized(False)
     dss.Text.Command("solve maxiterations=100 maxcontroliter=100 number=1")
     loads, number = {}, dss.Loads.First()
     while number:

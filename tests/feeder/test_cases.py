@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import restoration
@@ -18,7 +19,7 @@ def case(name):
 
 
 def plan(name, elements, **options):
-    damage = [{"element": element, "repair_min": 60} for element in elements]
+    damage = pd.DataFrame({"element": elements, "repair_min": 60})
     return restoration.plan(CASES / f"{name}.dss", damage, **options)
 
 
@@ -70,8 +71,8 @@ def test_comments_among_coordinates():
 )
 def test_the_plan_and_the_replay_see_the_same_loads_dark(name, element, dark):
     planned = plan(name, [element])
-    assert planned.verified
-    assert list(planned.loads.query("restored_min > 0")["load"]) == dark
+    assert planned.replay.verified
+    assert list(planned.loads.query("restored_min > 0")["name"]) == dark
 
 
 def test_the_replay_keeps_the_models_load_model():
@@ -86,6 +87,6 @@ def test_a_model_without_loads_points_to_another_weight():
 
 def test_a_bypassed_switch_isolates_nothing():
     planned = plan("bypassed_switch", ["line.c"], isolation="device")
-    assert planned.verified
-    assert list(planned.loads.query("restored_min > 0")["load"]) == ["load.a", "load.c"]
+    assert planned.replay.verified
+    assert list(planned.loads.query("restored_min > 0")["name"]) == ["load.a", "load.c"]
     assert any("line.b runs beside the switch" in each for each in planned.warnings)

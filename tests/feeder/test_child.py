@@ -12,7 +12,12 @@ import pytest
 
 from restoration import load_feeder
 from restoration._errors import InputError
-from restoration._feeder.child import TIME_LIMIT_VARIABLE, EngineCall, run_in_children
+from restoration._feeder.child import (
+    TIME_LIMIT_VARIABLE,
+    EngineCall,
+    EngineProcess,
+    run_in_children,
+)
 from restoration._feeder.load import read_feeder
 from restoration._progress import silent
 from restoration._replay.trace import trace_repairs
@@ -65,6 +70,15 @@ def test_a_model_that_cannot_be_solved(tmp_path):
 def test_a_crash_names_the_model_and_the_line(tmp_path, scratch_root):
     with pytest.raises(InputError, match=r"m\.dss: OpenDSS crashed on lines\.dss, line 7"):
         run_in_children([EngineCall(misbehaving.crash, ())], tmp_path / "m.dss", silent)
+    assert list(scratch_root.iterdir()) == []
+
+
+def test_one_process_keeps_its_circuit_through_calls_and_errors(tmp_path, scratch_root):
+    with EngineProcess(tmp_path / "m.dss") as child:
+        child.call(misbehaving.run, "new circuit.c basekv=11")
+        with pytest.raises(InputError, match="gone"):
+            child.call(misbehaving.run, "new line.a linecode=gone")
+        assert child.call(misbehaving.run, "? vsource.source.basekv") == "11"
     assert list(scratch_root.iterdir()) == []
 
 

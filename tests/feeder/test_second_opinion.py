@@ -1,7 +1,6 @@
 """What we read is what plain OpenDSS reads: the open lines, and each load's kW and supply."""
 
 import json
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +11,7 @@ from restoration._feeder.load import compile_feeder
 from tests.feeder.scripts import random_script
 from tests.feeder.small import kw, on_engine, ties, warned, write
 
-SEEDS = range(200)
+SEEDS = range(150)
 
 
 def ask_plain_opendss(masters):

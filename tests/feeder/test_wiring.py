@@ -45,6 +45,7 @@ SWITCH = "New SwtControl.s SwitchedObj=Line.tie SwitchedTerm=1 "
 def test_ways_to_leave_a_tie_open(tmp_path, opening):
     feeder = read(tmp_path, MODEL + TIE + opening)
     assert (ties(feeder), feeder.tree.loops) == (["line.tie"], ())
+    assert bool(feeder.branches[-1].when_closed) == ("bus2" not in opening)
 
 
 @pytest.mark.parametrize(
@@ -96,6 +97,7 @@ def test_a_tie_keeps_its_device_and_its_state(tmp_path, opening, device, is_open
     feeder = read(tmp_path, MODEL + TIE + opening)
     for tie in (feeder.branches[-1], on_engine(solve_again, feeder.script)):
         assert (tie.name, tie.closed, tie.device) == ("line.tie", False, device)
+        assert tie.when_closed == (Terminal("b", (1, 2, 3)), Terminal("c", (1, 2, 3)))
     assert warned(feeder, "OpenDSS") != is_open_in_opendss, feeder.warnings
 
 
