@@ -79,7 +79,7 @@ class LoadMeter:
         # An island with no path to ground has no solution, and no source either.
         floating = ~np.isfinite(volts)
         if floating[self._source_nodes].any():
-            raise EngineError("its voltages are not numbers; look for a zero kV, kVA or impedance")
+            raise EngineError("its voltages are not numbers; look for a zero kV or kVA")
         return np.where(floating, 0, volts)
 
     def _solve_rerated(self, scales: dict[str, float]) -> NDArray[np.complex128]:

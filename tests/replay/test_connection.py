@@ -64,7 +64,8 @@ def test_span_isolation(tmp_path, extra, finish_min, expected):
         ("new recloser.r line.sa", {"line.ad": 40}, [0, 0, 0, 40, 40]),
         ("new recloser.r line.sa", {"line.bc": 20, "line.de": 40}, [20, 20, 20, 40, 40]),
         ("new recloser.r line.sa", {"line.ab": 30, "line.bc": 20}, [30, 30, 30, 30, 30]),
-        ("line.ab.switch=y\nnew line.ab2 a b", {"line.bc": 20}, [0, 20, 20, 0, 0]),
+        ("line.ab.switch=y\nnew line.ab2 a b switch=y", {"line.bc": 20}, [0, 20, 20, 0, 0]),
+        ("line.sa.switch=y\nline.ab.switch=y\nnew line.ab2 a b", {"line.bc": 20}, [20] * 5),
         ("new line.tie e c enabled=no", {"line.tie": 20}, [0, 0, 0, 0, 0]),
     ],
 )
