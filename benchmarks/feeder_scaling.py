@@ -4,7 +4,7 @@
 
 The feeders are generated, at 1, 3 and 10 times the buses and loads of ieee8500. With
 RESTORATION_DATA set, ieee8500 itself is also replayed, with 1,000 repairs. Repairs go from the
-source outwards, so that each one lights something and no solve can be skipped.
+source outwards, so that each one lights something.
 """
 
 import os

@@ -6,6 +6,7 @@ import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from restoration._errors import InputError
@@ -74,6 +75,13 @@ def read_sheet(
             )
             steps.append(_with_repair(step, finishes))
     table.raise_problems()
+    for (_, before), (row, step) in pairwise(zip(table.rows, steps, strict=True)):
+        if step.minute < before.minute:
+            table.warnings.append(
+                f"{table.label}: row {row.number} is at minute {step.minute:g}, before the row "
+                "above it. Steps are carried out, and numbered, in the order of their times."
+            )
+            break
     return Sheet(tuple(steps), warnings=tuple(table.warnings))
 
 

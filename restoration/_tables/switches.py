@@ -23,7 +23,6 @@ _LAYOUT = Layout(
     required=(("element",),),
     optional=("operation", "operate_min"),
     numeric=("operate_min",),
-    foreign=("repairmin", "repairh"),
 )
 _OPERATION_OF: Mapping[str, Operation | None] = {
     **dict.fromkeys(("remote", "scada", "remote controlled", "motorized", "motorised"), "remote"),
@@ -112,10 +111,7 @@ def _read_table(
                     f"{element} is no switch or tie in the model. Delete the row, or give the "
                     "line a SwtControl."
                 )
-            is_blank = values.name(row.cells.get("operation")) != "none" and values.is_blank(
-                row.cells.get("operation")
-            )
-            operation = usual if is_blank else _operation(row.cells["operation"])
+            operation = _operation(row.cells.get("operation"), usual)
             minutes = table.minutes(row, "operate_min", _MAX_OPERATE_MIN)
             rule = operation and SwitchRule(
                 operation, OPERATE_MIN[operation] if minutes is None else minutes
@@ -123,11 +119,24 @@ def _read_table(
             if rules.setdefault(element, rule) != rule:
                 raise CellError(f"lists {element} again, with another rule. Keep one row.")
     table.raise_problems()
+    for heading in dict.fromkeys(
+        heading
+        for row in table.rows
+        for heading, text in row.carried.items()
+        if "operation" not in row.cells and values.name(text) in _OPERATION_OF
+    ):
+        table.warnings.append(
+            f"{table.label}: the column '{heading}' is not used, so each switch counts as {usual}. "
+            "Did you mean 'operation'?"
+        )
     return rules, tuple(table.warnings)
 
 
-def _operation(cell: Any) -> Operation | None:
-    written = values.name(cell).replace("-", " ").replace("_", " ")
+def _operation(cell: Any, usual: Operation) -> Operation | None:
+    written = values.label(cell).replace("-", " ").replace("_", " ")
+    # "None" could mean no preference, or no operation.
+    if values.is_blank(cell) and written != "none":
+        return usual
     if written not in _OPERATION_OF:
         raise CellError(f"operation '{written[:80]}' is not known. Write remote, manual or never.")
     return _OPERATION_OF[written]

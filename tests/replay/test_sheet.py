@@ -212,6 +212,11 @@ def test_cold_load_raises_only_what_is_transferred(run):
     assert trace.steps[-1].min_voltage_pu == pytest.approx(400 / 410, abs=1e-3)
 
 
+def test_cold_load_ends_with_the_transfer(run):
+    trace = run(THERE_AND_BACK, "Line.sa.x1=90 x0=90\n", limits=Limits(cold_load=3))
+    assert trace.steps[-1].min_voltage_pu == pytest.approx(trace.intact.min_voltage_pu, abs=1e-4)
+
+
 def test_overvoltage(run):
     bank = "New Capacitor.c bus1=c kvar=2000\nLine.de.x1=8 x0=8 length=1\n"
     assert "above the limit of 1.058" in the_failure(run(THERE_AND_BACK, bank))

@@ -69,6 +69,13 @@ def test_bad_switches(feeder, table, rows, message):
         read_switches("remote", table(f"element,operation / {rows}"), feeder)
 
 
+def test_what_may_be_misread_gets_a_warning(feeder, table):
+    (warning,) = read_switches("off", table("element,control / tie,manual"), feeder).warnings
+    assert "'control' is not used, so each switch counts as remote" in warning
+    text = "minute,element,action / 9,tie,open / 5,tie,close"
+    assert "row 3 is at minute 5" in read_sheet(table(text), feeder, None, []).warnings[0]
+
+
 def test_a_sheet_by_the_clock_and_by_controls(feeder, table):
     text = "Time,Element,Action,Crew,Arrive at / 23:50,control,Neutral,, / 0:20,north,OPEN,A,0:05"
     sheet = read_sheet(table(text), feeder, parse_start("2026-01-31 23:30"), [20.004])
