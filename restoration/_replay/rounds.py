@@ -55,13 +55,13 @@ def group_repairs(board: Switchboard) -> Rounds | None:
         for link, near in meeting[piece]:
             if (names := links.pop(link, None)) is None:
                 continue
-            buses, minute = link
+            joined, minute = link
             # What is repaired while it is still dark comes back with the piece above it.
             number = round_of[piece] + (minute > lit_min or piece == root)
             if number == len(rounds):
                 rounds.append(Round([], {}))
             rounds[number].closed.extend(names if minute < math.inf else [])
-            for below in map(pieces.find, buses - {near}):
+            for below in map(pieces.find, joined - {near}):
                 if below in round_of:
                     return None
                 round_of[below] = number

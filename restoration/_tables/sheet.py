@@ -153,7 +153,7 @@ def _stored_step(row: Mapping[str, Any], names: SwitchNames) -> SheetStep:
 def _stored_switches(
     rules: Mapping[str, Any], names: SwitchNames, feeder: FeederData
 ) -> dict[str, SwitchRule] | None:
-    mode = rules.get("mode") or "off"
+    mode: Any = rules.get("mode") or "off"
     if not rules.get("switches") and mode == "off":
         return None
     if rules.get("switches") is None:
