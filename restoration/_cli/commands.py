@@ -71,10 +71,10 @@ def inspect(
 
 
 @app.command()
-@with_flags(keywords.PLAN)
+@with_flags(keywords.PLAN, "out")
 def plan(
     feeder: Feeder,
-    damage: Annotated[Path, argument("DAMAGE", "A CSV or xlsx table: element, repair_min.")],
+    damage: Annotated[Path, argument("DAMAGE", "The tickets: CSV, xlsx, GeoJSON or GeoPackage.")],
     out: Out,
     **options: Any,
 ) -> None:
@@ -128,7 +128,7 @@ def solve(
 
 
 @app.command()
-@with_flags(keywords.STUDY)
+@with_flags(keywords.STUDY, "scenarios", "out")
 def study(
     feeder: Feeder,
     scenarios: Annotated[int, flag("N", "How many storms to draw.")],

@@ -8,7 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+from restoration._errors import InputError
 from restoration._options.option import Option
+from restoration._options.settings_file import read_settings
 
 Command = Callable[..., None]
 
@@ -28,8 +30,12 @@ Out = Annotated[Path, flag("DIR", "The folder to write into.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
-def with_flags(options: Mapping[str, Option]) -> Callable[[Command], Command]:
-    """Give a command a flag for each option. Its `**options` are those that were typed."""
+def with_flags(options: Mapping[str, Option], *needed: str) -> Callable[[Command], Command]:
+    """Give a command a flag for each option. Its `**options` are those that were typed.
+
+    Args:
+        needed: The command's own flags that must be typed, or else be in its settings.
+    """
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -39,9 +45,16 @@ def with_flags(options: Mapping[str, Option]) -> Callable[[Command], Command]:
                     del values[name]
                 elif option.parse:
                     values[name] = option.parse(values[name])
+            for name in (name for name in needed if values[name] is None):
+                values[name] = read_settings(values.get("settings"), {}, needed).get(name)
+                if values[name] is None:
+                    raise InputError(
+                        f"Missing option '--{name}'. Type it, or put it in --settings."
+                    )
             command(**values)
 
         *own, _ = inspect.signature(command).parameters.values()
+        own = [each.replace(default=None) if each.name in needed else each for each in own]
         context = inspect.Parameter("context", own[0].kind, annotation=typer.Context)
         parameters = [context, *own, *(_parameter(*each) for each in options.items())]
         parsed.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -1,9 +1,10 @@
-"""CSV files, workbooks and DataFrames as rows of cells, before any header is looked for."""
+"""CSV files, workbooks, map layers and DataFrames as rows of cells, with no header found yet."""
 
 from __future__ import annotations
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Collection
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from restoration._errors import InputError
 from restoration._files.documents import decode, read_bytes
+from restoration._files.layers import SQLITE, geojson_layer, geopackage_layers
 from restoration._options import FilePath
 
 if TYPE_CHECKING:
@@ -49,10 +51,16 @@ def file_grids(source: FilePath, names: Collection[str]) -> list[Grid]:
         )
     if content.startswith(b"PK\x03\x04"):
         return _sheet_grids(content, str(source))
+    if content.startswith(SQLITE):
+        layers = geopackage_layers(content, str(source)).items()
+        return [frame_grid(layer, str(source))._replace(sheet=name) for name, layer in layers]
     text, guessed_encoding = decode(content, str(source), names)
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{source} is not a table. Save it as CSV or .xlsx.")
+    if re.match(r'\s*\{\s*"', text):
+        grid = frame_grid(geojson_layer(text, str(source)), str(source))
+        return [grid._replace(guessed_encoding=guessed_encoding)]
     _check_rows(max(text.count("\n"), text.count("\r")), str(source))
     delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in text] or [","]
     return [

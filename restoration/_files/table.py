@@ -27,11 +27,12 @@ _TOTALS = ("total", "totals", "grand total", "sum")
 
 
 class Row(NamedTuple):
-    """The cells of the layout's columns, and as text those of the user's own."""
+    """The cells of the layout's columns. As text: all that is carried along, and the user's own."""
 
     number: int
     cells: dict[str, Any]
     carried: dict[str, str]
+    notes: dict[str, str]
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Table:
 
     label: str
     rows: list[Row] = field(default_factory=list)
+    headings: dict[str, str] = field(default_factory=dict)
     decimal_mark: str | None = None
     warnings: list[str] = field(default_factory=list)
     problems: list[tuple[int, str]] = field(default_factory=list)
@@ -73,7 +75,7 @@ class Table:
 
     def minutes(self, row: Row, column: str, most_min: float) -> float | None:
         """A duration in minutes. A bare number is in the unit that ends the column's name."""
-        unit_min = 60 if column.endswith("_h") else 1
+        unit_min = {"h": 60, "min": 1}.get(column.rpartition("_")[2])
 
         def parse(cell: Any) -> float:
             return _within(values.minutes(cell, self.decimal_mark, unit_min), 0, most_min, " min")
@@ -108,7 +110,7 @@ class Table:
 
 
 def read_table(source: TableSource, layout: Layout, names: Collection[str] = ()) -> Table:
-    """Read a CSV file, a workbook or a DataFrame. `names` help to tell a legacy code page."""
+    """Read a CSV file, a workbook, a map layer or a DataFrame. `names` help to tell a code page."""
     if isinstance(source, str | os.PathLike):
         label, grids = str(source), file_grids(source, names)
     elif hasattr(source, "columns") and hasattr(source, "index"):
@@ -118,7 +120,7 @@ def read_table(source: TableSource, layout: Layout, names: Collection[str] = ())
         raise InputError(
             f"The {layout.kind} table is a {type(source).__name__}. Give a path or a DataFrame."
         )
-    grid, header_at = find_header(grids, layout, label)
+    grid, header_at, layout = find_header(grids, layout, label)
     if grid.flaw:
         raise InputError(f"{label}, {grid.flaw}")
     table = Table(f"{label}, sheet '{grid.sheet}'" if len(grids) > 1 and grid.sheet else label)
@@ -149,6 +151,7 @@ def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
     headings = [values.text(cell) for cell in grid.rows[header_at][1]]
     known = match_columns(headings, layout)
     _check_headings(table, headings, known, layout)
+    table.headings = {column: headings[at] for at, column in known.items()}
     width = max(position for position, heading in enumerate(headings) if heading) + 1
     first_seen: dict[tuple[str, ...], int] = {}
     overlong: list[tuple[int, list[str]]] = []
@@ -170,10 +173,11 @@ def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:
             table.warnings.append(f"{table.label}: row {number} is a duplicate of row {earlier}.")
         carried: dict[str, str] = {}
         for position, heading in enumerate(headings[:width]):
-            if position not in known and heading:
+            if heading and known.get(position) in (None, *layout.carried):
                 unique = f"{heading} {position + 1}" if heading in carried else heading
                 carried[unique] = texts[position]
-        table.rows.append(Row(number, {known[at]: cells[at] for at in known}, carried))
+        notes = {each: carried[each] for each in carried if each not in table.headings.values()}
+        table.rows.append(Row(number, {known[at]: cells[at] for at in known}, carried, notes))
         if grid.delimiter == "," and len(written) > len(headings):
             overlong.append((number, written))
     numeric = {at: column for at, column in known.items() if column in layout.numeric}
@@ -199,7 +203,8 @@ def _check_split_numbers(
 
 def _drop_total(table: Table, layout: Layout, names: Collection[str]) -> None:
     """A sum under the last row would otherwise be, say, one more crew."""
-    first = values.name(table.rows[-1].cells.get(layout.columns[0])) if table.rows else ""
+    last = table.rows[-1].cells if table.rows else {}
+    first = values.name(last.get(layout.columns[0])) or values.name(last.get("id"))
     if first.removesuffix(":") in _TOTALS and first not in names:
         number = table.rows.pop().number
         table.warnings.append(f"{table.label}: row {number} is a total, and is left out.")
@@ -213,7 +218,9 @@ def _check_headings(
         if found.count(column) > 1:
             raise InputError(f"{table.label} has two '{column}' columns. Rename or delete one.")
     given = {other for choices in layout.required if set(choices) & set(found) for other in choices}
-    absent = [column for column in layout.columns if column not in {*found, *given}]
+    absent = [
+        column for column in layout.columns if column not in {*found, *given, *layout.carried}
+    ]
     for position, heading in enumerate(headings):
         if position not in known and (meant := likely_column(heading, absent)):
             table.warnings.append(

@@ -30,6 +30,8 @@ _MINUTES_IN = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1 / 60),
 }
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null"}
+_YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "urgent", "ja", "oui", "wahr", "vrai"}
+_NO = {"no", "n", "false", "f", "0", "normal", "nein", "non", "falsch", "faux"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _EXCEL_EPOCH = dt.datetime(1899, 12, 31)
 
@@ -55,6 +57,20 @@ def label(cell: Any) -> str:
     """The name of a crew or a skill. Crew 1 is the same where a spreadsheet wrote 1.0."""
     _check_computed(cell)
     return re.sub(r"^(\d+)[.,]0+$", r"\1", name(cell)).removesuffix(".")
+
+
+def words(cell: Any) -> str:
+    """A cell as it was written, on one line."""
+    _check_computed(cell)
+    return " ".join(text(cell).split())
+
+
+def yes_or_no(cell: Any) -> bool:
+    """A tick, in the ways that people and spreadsheets write one."""
+    written = label(cell)
+    if written not in _YES | _NO:
+        raise CellError("is neither yes nor no. Write yes, or leave it blank.")
+    return written in _YES
 
 
 def is_blank(cell: Any) -> bool:
@@ -98,7 +114,7 @@ def whole(cell: Any, mark: str | None) -> float:
     return value
 
 
-def minutes(cell: Any, mark: str | None, unit_min: float) -> float:
+def minutes(cell: Any, mark: str | None, unit_min: float | None) -> float:
     """A duration: a bare number in the column's unit, or such as 1:30, 2 h or 1 h 30 min."""
     if isinstance(cell, dt.datetime) and cell.year <= 1900:  # How Excel stores 24 hours and more.
         cell = cell - _EXCEL_EPOCH
@@ -110,6 +126,8 @@ def minutes(cell: Any, mark: str | None, unit_min: float) -> float:
         days, hours, mins, seconds = (float(part or 0) for part in clock.groups())
         return days * 1440 + hours * 60 + mins + seconds / 60
     if cell == UNCOMPUTED or _PLAIN.fullmatch(written) or re.fullmatch(r"[-+\d.,' ]+", written):
+        if unit_min is None:
+            raise CellError("has no unit. End the column's name with (hours) or (minutes).")
         return number(cell, mark) * unit_min
     return _sum_of_amounts(re.sub(r"^pt(?=\d)", "", written), mark)
 

@@ -23,6 +23,7 @@ MIN_MEMORY_MB = 500.0
 MIN_VOLTAGE_PU = 0.917
 MAX_LOADING_PCT = 100.0
 COLD_LOAD = 1.0
+MAX_SIGMA = 3.0
 MAX_SEED = 2**63 - 1
 
 
@@ -48,6 +49,12 @@ def check_positive(option: str, value: Any, unit: str) -> float:
     if not isinstance(value, Real) or not float(value) > 0:
         raise InputError(f"{option} is {value!r}. Use a number of {unit} above 0.")
     return float(value)
+
+
+def check_sigma(value: Any) -> None:
+    """Refuse what is not the sigma of a lognormal repair time."""
+    if not isinstance(value, Real) or not 0 <= float(value) <= MAX_SIGMA:
+        raise InputError(f"The repair sigma is {value!r}. Use a number from 0 to {MAX_SIGMA:g}.")
 
 
 def check_search(method: str, time_limit_s: float, seed: int) -> None:

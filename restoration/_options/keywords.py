@@ -18,7 +18,7 @@ from restoration._options import (
     Weight,
     XyUnits,
 )
-from restoration._options.option import Option, declared
+from restoration._options.option import Default, Option, declared
 from restoration._options.text import parse_anchor, parse_crew_counts, parse_crews
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ Table: TypeAlias = "FilePath | pd.DataFrame"
 
 MAP, CREWS, SOLVER, STORMS = "Map", "Crews and customers", "Solver", "Storms"
 TIES = "Switching"
+DESK = "Storm desk"
 
 
 class CoordsOption(TypedDict, total=False):
@@ -133,12 +134,45 @@ class CaseOptions(TerritoryOptions, SwitchingOptions, SearchOptions, total=False
         str | dt.datetime | None,
         Option("DATETIME", "The clock time of minute 0, or now.", CREWS, None, str),
     ]
+    timezone: Annotated[
+        str | None,
+        Option("ZONE", "The zone of all clock times, such as Europe/Vienna.", CREWS, None, str),
+    ]
+    settings: Annotated[
+        FilePath | None, Option("FILE.toml", "Any of these options by name. Typed ones win.")
+    ]
 
 
-class PlanOptions(CaseOptions, total=False):
+class DeskOptions(TypedDict, total=False):
+    repair_times: Annotated[
+        "Table | None", Option("FILE", "The usual repair time of each type of damage.", DESK)
+    ]
+    repair_sigma: Annotated[
+        float | None,
+        Option("SIGMA", "The spread of repair times whose type gives none.", DESK, None, float),
+    ]
+    previous: Annotated[
+        Any,
+        Option("PLAN.json", "Carry on from this plan.", DESK, in_python="Also a `Plan`."),
+    ]
+    move_gain: Annotated[
+        float,
+        Option(
+            "PCT",
+            "What moving a job to another crew must gain, in percent of an average job's cost.",
+            DESK,
+            20.0,
+            float,
+        ),
+    ]
+
+
+class PlanOptions(CaseOptions, DeskOptions, total=False):
     crews: Annotated[
         "int | Table",
-        Option("N|FILE", "A number of crews, or a table of them.", CREWS, 1, str, parse_crews),
+        Option(
+            "N|FILE", "A number of crews, or a table of them.", CREWS, Default(1), str, parse_crews
+        ),
     ]
 
 

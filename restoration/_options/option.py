@@ -1,16 +1,12 @@
 """One declaration of an option serves its keyword, its flag, its default and both their helps."""
 
-import functools
-import inspect
-import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple
 
-from restoration._errors import did_you_mean
 
-P = ParamSpec("P")
-T = TypeVar("T")
+class Default(int):
+    """A default that can be told from the same number when it is typed."""
 
 
 class Option(NamedTuple):
@@ -37,38 +33,3 @@ def declared(keywords: Any, **defaults: Any) -> dict[str, Option]:
     """The options of a TypedDict whose fields are annotated with them, with some new defaults."""
     options = {name: hint.__metadata__[0] for name, hint in keywords.__annotations__.items()}
     return options | {name: options[name]._replace(default=new) for name, new in defaults.items()}
-
-
-def takes(options: Mapping[str, Option]) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Give a function's `**options` their defaults, and show them in its signature and help."""
-    defaults = {name: option.default for name, option in options.items()}
-
-    def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        signature = inspect.signature(function)
-        *own, _ = signature.parameters.values()
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        added = [inspect.Parameter(name, keyword, default=defaults[name]) for name in options]
-        signature = signature.replace(parameters=[*own, *added])
-
-        @functools.wraps(function)
-        def with_defaults(*args: P.args, **given: P.kwargs) -> T:
-            for name in given.keys() - signature.parameters.keys():
-                raise TypeError(
-                    f"{function.__name__}() got an unexpected keyword argument {name!r}."
-                    + did_you_mean(name, signature.parameters)
-                )
-            given.update(defaults | given)
-            return function(*args, **given)
-
-        with_defaults.__signature__ = signature  # type: ignore[attr-defined]
-        with_defaults.__doc__ = f"{inspect.getdoc(function)}\n\nOptions:\n{_described(options)}"
-        return with_defaults
-
-    return decorate
-
-
-def _described(options: Mapping[str, Option]) -> str:
-    lines = (f"{name}: {option.help} {option.in_python}" for name, option in options.items())
-    return "\n".join(
-        textwrap.fill(line, 96, initial_indent=" " * 4, subsequent_indent=" " * 8) for line in lines
-    )

@@ -11,13 +11,13 @@ from restoration._feeder.data import FeederData
 from restoration._files.table import TableSource
 from restoration._options.keywords import PlanOptions
 from restoration._phrases import some_of
+from restoration._planning.intake import read_located
 from restoration._planning.precedence import Topology
 from restoration._planning.sheet_rules import sheet_to_replay
 from restoration._planning.verdict import ReplayData, all_come_back, judge
 from restoration._progress import Progress
 from restoration._replay.trace import trace_repairs
 from restoration._tables.customers import read_customers
-from restoration._tables.damage import read_damage
 from restoration._tables.schedule import read_schedule
 
 
@@ -37,7 +37,7 @@ def check_schedule(
     isolation = options["isolation"] or given.isolation
     repairs, warnings = given.repairs, [*feeder.warnings, *given.warnings, *counts.warnings]
     if damage is not None:
-        reported = read_damage(damage, feeder)
+        reported = read_located(feeder, damage, options, progress)
         left_out = Counter(job.element for job in reported.jobs) - Counter(e for e, _ in repairs)
         repairs = repairs + [(element, math.inf) for element in left_out]
         warnings += reported.warnings

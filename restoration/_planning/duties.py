@@ -12,8 +12,9 @@ from restoration._tables.damage import Damage, Job
 
 
 class Duties(NamedTuple):
-    """For each job its pinned crew, and for each crew its skills and its begun job, by number."""
+    """For each job its skill and its pinned crew, and for each crew its skills and begun job."""
 
+    needs: list[str | None]
     pinned: list[int | None]
     skills: list[frozenset[str] | None]
     begun: list[int | None]
@@ -23,7 +24,14 @@ def assign_duties(damage: Damage, crews: Sequence[CrewRow]) -> Duties:
     """Refuse, all at once, the jobs that no crew can do as the tables stand."""
     known = {job.skill for job in damage.jobs if job.skill}
     known.update(skill for crew in crews for skill in crew.skills or () if skill.isalnum())
-    duties = Duties([], [_skills(crew, known) for crew in crews], [None] * len(crews))
+    known.update(job.usual_skill for job in damage.jobs if job.usual_skill)
+    skills = [_skills(crew, known) for crew in crews]
+    listed = {skill for each in skills for skill in each or ()}
+    needs = [
+        job.skill or (job.usual_skill if job.usual_skill in listed and not job.crew else None)
+        for job in damage.jobs
+    ]
+    duties = Duties(needs, [], skills, [None] * len(crews))
     names = [crew.name for crew in crews]
     problems = []
     for number, job in enumerate(damage.jobs):
@@ -39,7 +47,7 @@ def assign_duties(damage: Damage, crews: Sequence[CrewRow]) -> Duties:
                 duties.begun[crew] = number
             duties.pinned.append(crew)
         except CellError as error:
-            problems.append((job.row, f"{job.element} {error}"))
+            problems.append((job.row, f"{job.title} {error}"))
     refuse_rows(damage.label, problems)
     return duties
 

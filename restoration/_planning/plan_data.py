@@ -4,8 +4,9 @@ import datetime as dt
 from dataclasses import dataclass
 
 from restoration._planning.case import Case
-from restoration._planning.records import Baseline, Repair
+from restoration._planning.records import Baseline, Blocked, Change, Repair, Spread
 from restoration._planning.verdict import ReplayData
+from restoration._solver.calendars import Window
 from restoration._solver.problem import Floats
 from restoration._solver.solution import Solution
 
@@ -16,7 +17,12 @@ class PlanData:
 
     Attributes:
         repairs: In the order in which they finish.
-        restored_min: When each load of the feeder is back; NaN if it never had supply.
+        restored_min: When each load of the feeder is back; NaN if it never had supply, and infinity
+            if it waits for blocked work.
+        metrics: A share of the customers that never comes back has an infinite time.
+        rests: For each crew, when it is off shift before its last finish.
+        spread: Percentiles, if any repair time has a sigma.
+        changes: From the previous plan, if there is one.
     """
 
     case: Case
@@ -29,6 +35,10 @@ class PlanData:
     start: dt.datetime | None
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    blocked: tuple[Blocked, ...]
+    rests: list[list[Window]]
+    spread: Spread | None = None
+    changes: tuple[Change, ...] | None = None
 
     @property
     def crews(self) -> tuple[str, ...]:

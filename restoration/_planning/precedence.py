@@ -80,6 +80,15 @@ class Topology:
             for load, nodes in zip(self.feeder.loads, self._load_nodes, strict=True)
         }
 
+    def darkened(self, damage: Iterable[tuple[str, int]], what_ifs: int) -> list[int]:
+        """For each load, the what-ifs in which it is dark, given those of each damaged element."""
+        out: dict[str, int] = defaultdict(int)
+        for element, damaged_in in damage:
+            for name in self.outages.taken_out(element):
+                out[name] |= damaged_in
+        lit, everything = self._graph.supplied(out, what_ifs), (1 << what_ifs) - 1
+        return [_union(everything ^ lit[node] for node in nodes) for nodes in self._load_nodes]
+
     def bus_restored_min(self, repairs: Sequence[tuple[str, float]]) -> dict[str, float]:
         """When all the phases of each bus are back. Buses with no supply are left out."""
         bus_min: dict[str, float] = {}

@@ -1,9 +1,9 @@
 """The rows of a plan, as plain data."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from restoration._solver.problem import Floats
+from restoration._tables.job import Job
 
 
 class Repair(NamedTuple):
@@ -14,11 +14,13 @@ class Repair(NamedTuple):
         order: Its place in its crew's route, from 1.
         depart_min: When the crew sets out for it.
         drive_min: Driving alone; `arrive_min` also counts any rest on the way.
-        energized_min: When it and all above it are repaired.
+        start_min: When work begins, after any wait on site.
+        energized_min: When it and all above it are repaired; infinity behind blocked work.
         customers_restored: The customers who come back at the moment that it finishes.
         xy: Where it is, in the coordinates of `Geography.bus_xy`, if there are any.
         points: The way there, in the same coordinates.
-        carried: The user's own columns of its damage row.
+        job: Its damage row: the ticket, the type, the user's own columns and the rest.
+        after: The names of the jobs that it waits for.
     """
 
     fault: int
@@ -29,6 +31,7 @@ class Repair(NamedTuple):
     drive_min: float
     drive_km: float
     arrive_min: float
+    start_min: float
     repair_min: float
     finish_min: float
     energized_min: float
@@ -37,7 +40,55 @@ class Repair(NamedTuple):
     started: bool
     xy: tuple[float, float] | None
     points: Floats
-    carried: Mapping[str, str]
+    job: Job
+    after: tuple[str, ...]
+
+
+class Blocked(NamedTuple):
+    """A job that is left out of the routes. `job.blocked` says why.
+
+    Attributes:
+        customers_waiting: Those whom it would keep dark by itself.
+    """
+
+    job: Job
+    customers_waiting: int
+    xy: tuple[float, float] | None
+
+
+class Change(NamedTuple):
+    """A job or a load that differs from the previous plan. Both times are on the new clock.
+
+    Attributes:
+        change: Of a job `moved`, `new`, `blocked` or `unblocked`. Of a load `earlier`, `later`,
+            `out` (newly dark) or `waiting`.
+        previous_min, new_min: When the job finishes or the load is back; None if there is no time.
+    """
+
+    change: str
+    id: str | None = None
+    element: str | None = None
+    load: str | None = None
+    customers: int | None = None
+    previous_crew: str | None = None
+    crew: str | None = None
+    previous_min: float | None = None
+    new_min: float | None = None
+
+
+class Spread(NamedTuple):
+    """The times that sampled repair times give, for the routes as planned.
+
+    Attributes:
+        p50_min, p90_min: For each load, with NaN and infinity as in `PlanData.restored_min`.
+        band_min: Times from 0 on.
+        band: At those times, the 10th, 50th and 90th percentile of the customers without power.
+    """
+
+    p50_min: Floats
+    p90_min: Floats
+    band_min: Floats
+    band: Floats
 
 
 class Baseline(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Unpack
 
 from restoration._options import FilePath
 from restoration._options.keywords import INSPECT, SUBTREE, CoordsOption, RoadOptions
-from restoration._options.option import takes
+from restoration._options.takes import takes
 from restoration._planning.subtree import every_bus_problem
 from restoration._progress import Progress, silent
 from restoration._public.feeder import Feeder, feeder_data

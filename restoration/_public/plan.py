@@ -58,7 +58,7 @@ class Plan:
     @property
     def metrics(self) -> dict[str, float]:
         """Customer minutes, SAIDI, CAIDI, energy not served and times, without priorities."""
-        return dict(self._document.fields["metrics"])
+        return self._document.metrics
 
     @property
     def replay(self) -> Replay:
@@ -96,6 +96,16 @@ class Plan:
         return plan_frames.table_frame(self._document, "loads")
 
     @property
+    def blocked(self) -> pd.DataFrame:
+        """A row for each job that is left out of the routes, with the `reason`."""
+        return plan_frames.table_frame(self._document, "blocked")
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """The jobs and loads that differ from the previous plan, as in changes.csv."""
+        return plan_frames.table_frame(self._document, "changes")
+
+    @property
     def baselines(self) -> pd.DataFrame:
         """What each of a dispatcher's rules would cost, and the share of it that the plan saves."""
         return plan_frames.table_frame(self._document, "baselines")
@@ -107,7 +117,7 @@ class Plan:
 
     @property
     def problem(self) -> Problem:
-        """What the solver saw. Fault i is the i-th row of the damage that is not done."""
+        """What the solver saw. Fault i is the i-th row of the damage that is open or started."""
         return self._planned("problem").case.problem
 
     @property

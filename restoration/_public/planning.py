@@ -7,7 +7,7 @@ from restoration._files.folder import check_folder
 from restoration._files.table import TableSource
 from restoration._options import FilePath, check_search, check_switching
 from restoration._options.keywords import PLAN, PlanOptions
-from restoration._options.option import takes
+from restoration._options.takes import takes
 from restoration._paths import bundled
 from restoration._planning.planner import make_plan
 from restoration._progress import Progress, silent
@@ -15,10 +15,10 @@ from restoration._public.feeder import Feeder, feeder_data
 from restoration._public.plan import Plan
 from restoration._public.roads import road_source
 from restoration._report.plan_files import PLAN_FILES
-from restoration._tables.dates import parse_start
+from restoration._tables.dates import start_of
 
 
-@takes(PLAN)
+@takes(PLAN, "out")
 def plan(
     feeder: Feeder | FilePath,
     damage: TableSource,
@@ -31,7 +31,7 @@ def plan(
 
     Args:
         feeder: A .dss master file, a catalogue name, or what `load_feeder` gave.
-        damage: The damage table. Each table is a CSV or xlsx file, or a DataFrame.
+        damage: The damage table. Each table is a file or a DataFrame.
         out: A folder to write the plan into, as `Plan.save` does.
         progress: Called with the step at hand and the share of it that is done, or None.
 
@@ -40,9 +40,11 @@ def plan(
     """
     check_search(options["method"], options["time_limit"], options["seed"])
     check_switching(options)
-    start = None if options["start"] is None else parse_start(options["start"])
+    start = start_of(options["start"], options["timezone"])
     if out is not None:
-        check_folder(Path(out), PLAN_FILES, inputs=(damage, *options.values()))
+        # The previous plan may be replaced: the new one holds all that the next needs of it.
+        inputs = [value for name, value in options.items() if name != "previous"]
+        check_folder(Path(out), PLAN_FILES, inputs=(damage, *inputs))
     options["roads"] = road_source(options["roads"])
     model = feeder_data(feeder, options["coords"], progress)
     result = Plan(make_plan(model, damage, start, options, progress))

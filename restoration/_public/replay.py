@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from restoration._files.table import TableSource
 from restoration._options import FilePath, Isolation, check_choice, check_switching
 from restoration._options.keywords import REPLAY, PlanOptions
-from restoration._options.option import takes
+from restoration._options.takes import takes
 from restoration._planning.audit import check_schedule
 from restoration._progress import Progress, silent
 from restoration._public.feeder import Feeder, feeder_data

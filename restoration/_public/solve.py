@@ -10,7 +10,7 @@ from restoration._errors import InputError
 from restoration._files.documents import check_format, read_json
 from restoration._options import MIN_MEMORY_MB, FilePath, check_positive, check_search
 from restoration._options.keywords import SOLVE, SolveOptions
-from restoration._options.option import takes
+from restoration._options.takes import takes
 from restoration._progress import Progress, silent
 from restoration._solver.instance import INSTANCE_FORMAT, problem_from
 from restoration._solver.methods import run_method

@@ -9,7 +9,7 @@ from restoration._errors import InputError
 from restoration._files.folder import check_folder
 from restoration._options import MAX_SEED, FilePath, check_count, check_search, check_switching
 from restoration._options.keywords import DRAW, STUDY, StormOptions, StudyOptions
-from restoration._options.option import takes
+from restoration._options.takes import takes
 from restoration._planning.territory import build_territory
 from restoration._progress import Progress, silent
 from restoration._public.feeder import Feeder, feeder_data
@@ -19,13 +19,13 @@ from restoration._report.study_files import STUDY_FILES
 from restoration._study.journal import JOURNAL_FILE
 from restoration._study.runner import run_study
 from restoration._study.storms import storms_on
-from restoration._tables.dates import parse_start
+from restoration._tables.dates import start_of
 
 _MAX_SCENARIOS = 1_000_000
 _MAX_WORKERS = 1_000
 
 
-@takes(STUDY)
+@takes(STUDY, "scenarios", "out")
 def study(
     feeder: Feeder | FilePath,
     *,
@@ -52,7 +52,7 @@ def study(
     check_search(options["method"], options["time_limit"], options["seed"])
     check_switching(options)
     _check_scale(scenarios, options["replays"], options["workers"], options["scheduler"])
-    start = None if options["start"] is None else parse_start(options["start"])
+    start = start_of(options["start"], options["timezone"])
     folder = None if out is None else Path(out)
     if folder is not None:
         check_folder(folder, (*STUDY_FILES, JOURNAL_FILE), inputs=options.values())

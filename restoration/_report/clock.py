@@ -19,7 +19,7 @@ class Clock(NamedTuple):
 
     def label(self, minutes: float) -> str:
         """As in `3 h 05 min` or `Tue 09:05`, with the date if a weekday could come twice."""
-        if self.start is None:
+        if self.start is None or minutes == math.inf:
             return duration(minutes)
         moment = clock_time(self.start, minutes)
         date = f" {moment.day} {moment:%b}" if self.end_min > 6 * _DAY_MIN else ""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from restoration._feeder.data import FeederData
 from restoration._planning.plan_data import PlanData
-from restoration._report.document import repair_rows
+from restoration._report.rows import repair_table
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -41,7 +41,7 @@ def precedence_graph(plan: PlanData) -> nx.DiGraph:
 
     problem = plan.case.problem
     graph = nx.DiGraph()
-    for repair, row in zip(plan.repairs, repair_rows(plan), strict=True):
+    for repair, row in zip(plan.repairs, repair_table(plan).rows, strict=True):
         fault = repair.fault
         graph.add_node(problem.labels[fault])
         known = {name: value for name, value in row.items() if value is not None}

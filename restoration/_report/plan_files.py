@@ -11,12 +11,14 @@ from restoration._errors import InputError
 from restoration._files.documents import check_format, read_json, read_text
 from restoration._files.folder import csv_text, write_together
 from restoration._options import PLAN_FORMAT
-from restoration._report.document import BASELINE_FIELDS, PlanDocument, routes_geojson
+from restoration._report.document import PlanDocument, routes_geojson
 from restoration._report.plan_wording import describe_plan
 from restoration._report.replay_document import replay_of
+from restoration._report.rows import BASELINE_FIELDS
+from restoration._tables.dates import start_of
 
-PLAN_FILES = ("plan.json", "repairs.csv", "loads.csv", "routes.geojson", "report.html")
-_TABLES = ("repairs", "loads")
+_TABLES = ("repairs", "loads", "blocked", "changes")
+PLAN_FILES = ("plan.json", *(f"{name}.csv" for name in _TABLES), "routes.geojson", "report.html")
 
 
 def save_plan(plan: PlanDocument, folder: Path) -> list[Path]:
@@ -24,6 +26,8 @@ def save_plan(plan: PlanDocument, folder: Path) -> list[Path]:
     has_routes = plan.on_map and plan.ways is not None
     tables = {
         f"{name}.csv": csv_text(plan.columns[name], plan.fields[name], PLAN_FORMAT)
+        if plan.fields.get(name) or (name in plan.fields and name != "blocked")
+        else None
         for name in _TABLES
     }
     return write_together(
@@ -45,14 +49,21 @@ def read_plan(source: Path) -> PlanDocument:
     # Under another name it may lie beside the files of another plan.
     beside = {each.name: each for each in path.parent.iterdir()} if path.name == "plan.json" else {}
     try:
-        columns = {name: _columns(fields[name], beside.get(f"{name}.csv")) for name in _TABLES}
+        columns = {
+            name: _columns(fields[name], beside.get(f"{name}.csv"))
+            for name in _TABLES
+            if name in fields
+        }
         plan = PlanDocument(
             fields,
             columns | {"baselines": list(BASELINE_FIELDS)},
             _ways(beside.get("routes.geojson"), len(fields["repairs"])),
             "routes.geojson" in beside or "lon" in columns["repairs"],
             replay_of(fields),
-            dt.datetime.fromisoformat(fields["start"]) if fields["start"] else None,
+            start_of(
+                fields["start"] and dt.datetime.fromisoformat(fields["start"]),
+                fields.get("timezone"),
+            ),
             read_text(beside["report.html"]) if "report.html" in beside else None,
         )
         describe_plan(plan)  # So that a missing field is told now, and by its name.

@@ -7,28 +7,39 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from restoration._planning.plan_data import PlanData
+from restoration._planning.records import Change
 from restoration._planning.verdict import ReplayData
 from restoration._report.document import PlanDocument
 from restoration._report.replay_document import VIOLATIONS, step_fields
+from restoration._report.rows import BLOCKED_FIELDS, CLOCK_COLUMNS
 
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
 
-_CLOCK_COLUMNS = {"arrive_at", "finish_at", "restored_at"}
+# For a plan that has no such table, or no row to show its columns.
+_USUAL_COLUMNS = {"blocked": BLOCKED_FIELDS, "changes": Change._fields}
+_MAY_BE_NULL = {"restored_min", "restored_p50_min", "restored_p90_min", "previous_min", "new_min"}
 
 
 def table_frame(plan: PlanDocument, table: str) -> pd.DataFrame:
     """One of the lists of plan.json, with its clock times as timestamps."""
     import pandas as pd
 
-    frame = pd.DataFrame(plan.fields.get(table, []), columns=plan.columns[table])
+    columns = plan.columns.get(table) or list(_USUAL_COLUMNS.get(table, ()))
+    frame = pd.DataFrame(plan.fields.get(table, []), columns=columns)
+
+    def is_clock(column: str) -> bool:
+        """A column of the user's may have such a name too, and no minutes beside it."""
+        return column in CLOCK_COLUMNS and f"{column.removesuffix('_at')}_min" in columns
+
     if plan.start is not None:
         zone = plan.start.tzinfo
-        for column in _CLOCK_COLUMNS.intersection(frame.columns):
+        for column in filter(is_clock, columns):
             times = pd.to_datetime(frame[column], utc=zone is not None)
             frame[column] = times.dt.tz_convert(zone) if zone else times
-    return frame.astype({"restored_min": float}) if table == "loads" else frame
+    nullable = _MAY_BE_NULL.intersection(columns) if table in ("loads", "changes") else ()
+    return frame.astype(dict.fromkeys(nullable, float))
 
 
 def routes_frame(plan: PlanDocument) -> gpd.GeoDataFrame:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from restoration._phrases import aligned, counted, duration
+from restoration._phrases import counted, duration
 from restoration._planning.verdict import ReplayData
-from restoration._report.document import PlanDocument, Rows
-from restoration._tables.dates import clock_time
+from restoration._report import desk_wording
+from restoration._report.document import PlanDocument
+from restoration._report.rows import Rows
 
-_MAX_REPAIRS_SHOWN = 25
 _MAX_MISMATCHES_SHOWN = 10
 _MILESTONES = {
     "50%": "time_to_50_min",
@@ -26,16 +26,20 @@ _LIMITS = {
 
 def describe_plan(plan: PlanDocument) -> str:
     """The terminal summary of a plan."""
-    fields, metrics = plan.fields, plan.fields["metrics"]
+    fields, metrics = plan.fields, plan.metrics
     head = (
         f"{fields['feeder']}: {counted(len(fields['repairs']), 'repair')}, "
         f"{counted(len(fields['crews']), 'crew')}, {metrics['customers_interrupted']:,} of "
         f"{counted(metrics['customers_served'], 'customer')} without power"
     )
-    outcome = [*score_lines(metrics), proof_line(fields), _saving_line(fields["baselines"])]
+    outcome = [*score_lines(metrics), *desk_wording.outlook_lines(plan)]
+    outcome += [proof_line(fields), _saving_line(fields["baselines"])]
     paragraphs = [
         [head],
-        _order_lines(plan),
+        desk_wording.blocked_lines(plan),
+        desk_wording.order_lines(plan),
+        desk_wording.priority_lines(plan),
+        desk_wording.change_lines(plan),
         [*outcome, *verdict_lines(plan.replay), *limit_lines(plan.replay)],
         [f"Assumed: {note}" for note in fields["assumptions"]],
         [f"Warning: {note}" for note in fields["warnings"]],
@@ -56,10 +60,11 @@ def score_lines(metrics: Mapping[str, float]) -> list[str]:
     back = ", ".join(f"{share} {duration(metrics[name])}" for share, name in _MILESTONES.items())
     if not math.isfinite(metrics["customer_minutes"]):
         return [f"Restored after: {back}."]
+    at_least = "at least " if metrics.get("customers_waiting") else ""
     return [
-        f"Customer minutes: {metrics['customer_minutes']:,.0f}. SAIDI {metrics['saidi_min']:,.1f} "
-        f"min, CAIDI {metrics['caidi_min']:,.1f} min, {metrics['energy_not_served_kwh']:,.0f} kWh "
-        "not served.",
+        f"Customer minutes: {at_least}{metrics['customer_minutes']:,.0f}. "
+        f"SAIDI {metrics['saidi_min']:,.1f} min, CAIDI {metrics['caidi_min']:,.1f} min, "
+        f"{metrics['energy_not_served_kwh']:,.0f} kWh not served.",
         f"Restored after: {back}.",
     ]
 
@@ -127,25 +132,3 @@ def limit_lines(replay: ReplayData) -> list[str]:
             f"Ties: within their limits at each of {counted(tied, 'step')} with one closed."
         )
     return lines
-
-
-def _order_lines(plan: PlanDocument) -> list[str]:
-    def when(minutes: float) -> str:
-        return f"{clock_time(plan.start, minutes):%a %H:%M}" if plan.start else duration(minutes)
-
-    rows = [
-        (
-            repair["element"],
-            repair["crew"],
-            f"{repair['drive_km']:,.1f}",
-            when(repair["arrive_min"]),
-            when(repair["finish_min"]),
-            f"{repair['customers_restored']:,}",
-        )
-        for repair in plan.fields["repairs"][:_MAX_REPAIRS_SHOWN]
-    ]
-    if not rows:
-        return ["Nothing to repair."]
-    lines = aligned([("repair", "crew", "km", "arrive", "finish", "customers back"), *rows], left=2)
-    hidden = len(plan.fields["repairs"]) - len(rows)
-    return lines + ([f"and {hidden:,} more."] if hidden else [])

@@ -1,6 +1,5 @@
 """A plan over time: the customers without power, and what each crew does."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +53,8 @@ def outage_curve(plan: PlanData, restored_min: Floats) -> Curve:
     is_out = restored_min > 0
     minutes, step = np.unique(restored_min[is_out], return_inverse=True)
     back = np.bincount(step, plan.case.territory.customers.count[is_out], len(minutes))
-    return Curve(np.append(0.0, minutes), back.sum() - np.append(0.0, np.cumsum(back)))
+    comes = np.isfinite(minutes)
+    return Curve(np.append(0.0, minutes[comes]), back.sum() - np.append(0.0, back[comes].cumsum()))
 
 
 def plan_clock(plan: PlanData) -> Clock:
@@ -68,15 +68,6 @@ def work_lists(plan: PlanData) -> list[WorkList]:
     for number, repair in enumerate(plan.repairs, start=1):
         stops[repair.crew][number] = repair
     return [
-        WorkList(crew, stops[crew.name], _rests(crew, list(stops[crew.name].values())))
-        for crew in plan.case.crews
+        WorkList(crew, stops[crew.name], rests if len(rests) <= _MOST_RESTS else [])
+        for crew, rests in zip(plan.case.crews, plan.rests, strict=True)
     ]
-
-
-def _rests(crew: CrewRow, route: list[Repair]) -> list[tuple[float, float]]:
-    if not (route and crew.shift_min and crew.rest_min):
-        return []
-    first_min, cycle_min = crew.available_min + crew.shift_min, crew.shift_min + crew.rest_min
-    count = math.ceil((route[-1].finish_min - first_min) / cycle_min - 1e-9)
-    starts = [first_min + rest * cycle_min for rest in range(count if count <= _MOST_RESTS else 0)]
-    return [(start, start + crew.rest_min) for start in starts]

@@ -31,7 +31,7 @@ def run_study(
     progress: Progress,
 ) -> StudyData:
     """With a folder, each plan is kept in its journal as it finishes."""
-    rosters, replays = _rosters(options["crews"], feeder), options["replays"]
+    rosters, replays = _rosters(options["crews"], feeder, start), options["replays"]
     territory = build_territory(feeder, options, progress)
     storms = storms_on(territory, options)
     fleets = {len(roster.crews): roster.crews for roster in rosters}
@@ -63,9 +63,9 @@ def run_study(
     )
 
 
-def _rosters(crews: Any, feeder: FeederData) -> list[Roster]:
+def _rosters(crews: Any, feeder: FeederData, start: dt.datetime | None) -> list[Roster]:
     if not isinstance(crews, list | tuple | range | set | np.ndarray):
-        return [read_roster(crews, feeder)]
+        return [read_roster(crews, feeder, start)]
     if len(crews) == 0:
         raise InputError("No crew count is given. Give one or more, such as [1, 2, 4].")
     return sorted(map(numbered_crews, set(crews)), key=lambda roster: len(roster.crews))

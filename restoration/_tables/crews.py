@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import datetime as dt
+import math
 import re
+from collections.abc import Mapping
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple, cast
 
@@ -14,21 +18,42 @@ from restoration._files.table import Row, Table, TableSource, read_table
 from restoration._files.values import CellError
 from restoration._options import check_count
 from restoration._solver.problem import MAX_CREWS
+from restoration._tables import dates
 from restoration._tables.damage import YEAR_MIN
 from restoration._tables.names import Names, bus_names
+from restoration._tables.shifts import DAY_MIN, DailyShift, daily_shift, hour_of_day
 
-_DAY_MIN = 1440
+_CLOCK_COLUMNS = (
+    "shift_start",
+    "shift_end",
+    "worked_h",
+    "available_at",
+    "leaves_at",
+    "overtime_min",
+    "overtime_h",
+)
 _LAYOUT = Layout(
     "crews",
     required=(("crew",),),
-    optional=("depot", "lon", "lat", "available_min", "skills", "shift_h", "rest_h"),
-    numeric=("lon", "lat", "available_min", "shift_h", "rest_h"),
+    optional=(
+        *("depot", "lon", "lat", "available_min", "skills", "shift_h", "rest_h"),
+        *_CLOCK_COLUMNS,
+    ),
+    numeric=("lon", "lat", "available_min", "shift_h", "rest_h", "worked_h", "overtime_min"),
     foreign=("element",),
+    other_names={"worked_h": "hours(already)?worked"},
 )
 
 
 class CrewRow(NamedTuple):
-    """One crew, as the user gave it. With no `skills` it has them all."""
+    """One crew. With no `skills` it has them all. Times are minutes from the start.
+
+    Attributes:
+        daily: Its shift, if that goes by the time of day. `shift_min` is then the length of it.
+        rest_from_min: When its present shift ends, if that is not simply a whole one.
+        by_clock: Whether it stays put when too little of a shift is left to get anything done.
+        at: The element where it is, which wins over `depot`.
+    """
 
     name: str
     depot: str | None = None
@@ -37,14 +62,25 @@ class CrewRow(NamedTuple):
     skills: frozenset[str] | None = None
     shift_min: float | None = None
     rest_min: float = 0.0
+    daily: DailyShift | None = None
+    rest_from_min: float | None = None
+    leaves_min: float = math.inf
+    overtime_min: float = 0.0
+    by_clock: bool = False
+    at: str | None = None
 
 
 class Roster(NamedTuple):
-    """The crews, and what was assumed about them."""
+    """The crews, and what was assumed about them.
+
+    Attributes:
+        cells: For each crew its filled cells, by which the next plan tells what is news.
+    """
 
     crews: tuple[CrewRow, ...]
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    cells: Mapping[str, Mapping[str, str]] = {}
 
 
 def numbered_crews(count: int) -> Roster:
@@ -53,32 +89,39 @@ def numbered_crews(count: int) -> Roster:
     return Roster(tuple(CrewRow(str(number + 1)) for number in range(count)))
 
 
-def read_roster(crews: int | TableSource, feeder: FeederData) -> Roster:
+def read_roster(
+    crews: int | TableSource, feeder: FeederData, start: dt.datetime | None = None
+) -> Roster:
     """The crews of a count or a table."""
     if isinstance(crews, str) and crews.isdecimal():
         return numbered_crews(int(crews))
     if isinstance(crews, Real | int):
         return numbered_crews(cast(int, crews))
-    return read_crews(crews, feeder)
+    return read_crews(crews, feeder, start)
 
 
-def read_crews(source: TableSource, feeder: FeederData) -> Roster:
+def read_crews(source: TableSource, feeder: FeederData, start: dt.datetime | None = None) -> Roster:
     """Read and check a crew table against a feeder."""
     buses = bus_names(feeder)
     table = read_table(source, _LAYOUT, buses.by_bare_name)
     crews: dict[str, CrewRow] = {}
+    cells: dict[str, dict[str, str]] = {}
     assumptions = []
     for row in table.rows:
         with table.checking(row):
-            crew = _crew(table, row, buses)
+            crew = _with_hours(_crew(table, row, buses), table, row, start)
             if crews.setdefault(crew.name, crew) != crew:
                 raise CellError(f"crew '{crew.name}' is listed twice. Give each its own name.")
-            if crew.shift_min and values.is_blank(row.cells.get("rest_h")):
+            filled = (each for each in row.cells.items() if not values.is_blank(each[1]))
+            cells[crew.name] = {column: values.label(cell) for column, cell in filled}
+            if crew.shift_min and not crew.daily and "rest_h" not in cells[crew.name]:
                 assumptions.append("A crew with a shift_h and no rest_h rests out the 24 hours.")
     table.raise_problems()
     if not 1 <= len(crews) <= MAX_CREWS:
         raise InputError(f"{table.label} lists {len(crews):,} crews. Give 1 to {MAX_CREWS:,}.")
-    return Roster(tuple(crews.values()), tuple(assumptions[:1]), tuple(table.warnings))
+    by_clock = any(column in filled for filled in cells.values() for column in _CLOCK_COLUMNS)
+    rows = tuple(crew._replace(by_clock=by_clock) for crew in crews.values())
+    return Roster(rows, tuple(assumptions[:1]), tuple(table.warnings), cells)
 
 
 def _crew(table: Table, row: Row, buses: Names) -> CrewRow:
@@ -86,24 +129,71 @@ def _crew(table: Table, row: Row, buses: Names) -> CrewRow:
     if name is None or not any(map(str.isalnum, name)):
         raise CellError("names no crew. Give a name other than NA or none, or delete the row.")
     depot = None if values.is_blank(row.cells.get("depot")) else buses.find(row.cells["depot"])
-    shift_min = table.minutes(row, "shift_h", YEAR_MIN)
-    rest_min = table.minutes(row, "rest_h", YEAR_MIN)
-    if shift_min is None and rest_min:
-        raise CellError("has a rest_h but no shift_h. Say how long the crew works before it rests.")
-    if shift_min is not None and shift_min < 1:
-        raise CellError("shift_h is under a minute. Leave it blank for a crew that never rests.")
-    if shift_min is not None and rest_min is None:
-        rest_min = max(0.0, _DAY_MIN - shift_min)
     has_no_skill = values.name(row.cells.get("skills")) == "none"
     return CrewRow(
         name,
         depot and depot.removeprefix("bus."),
         table.lonlat(row),
-        table.moment(row, "available_min", YEAR_MIN) or 0.0,
-        frozenset() if has_no_skill else table.value(row, "skills", _skills),
-        shift_min,
-        rest_min or 0.0,
+        skills=frozenset() if has_no_skill else table.value(row, "skills", _skills),
     )
+
+
+def _with_hours(crew: CrewRow, table: Table, row: Row, start: dt.datetime | None) -> CrewRow:
+    ahead = partial(dates.minutes_ahead, start)
+    available_min = table.moment(row, "available_min", YEAR_MIN)
+    arrives_min = table.value(row, "available_at", ahead)
+    if arrives_min is None:
+        arrives_min = available_min or 0.0
+    elif available_min and abs(available_min - arrives_min) >= 1:
+        raise CellError("available_min and available_at disagree. Keep one of them.")
+    leaves_min = table.value(row, "leaves_at", ahead)
+    overtimes = [table.minutes(row, column, DAY_MIN) for column in ("overtime_min", "overtime_h")]
+    crew = _with_shift(crew, table, row, start)._replace(
+        available_min=max(0.0, arrives_min),
+        leaves_min=math.inf if leaves_min is None else leaves_min,
+        overtime_min=overtimes[0] or overtimes[1] or 0.0,
+    )
+    worked_min = table.minutes(row, "worked_h", YEAR_MIN)
+    if crew.shift_min is None:
+        if worked_min:
+            table.warnings.append(
+                f"{table.label}, row {row.number}: worked_h has no effect, as crew {crew.name} "
+                "has no shift. Give it a shift_h, or a shift_start and a shift_end."
+            )
+        return crew
+    if crew.overtime_min >= crew.rest_min > 0:
+        raise CellError("has overtime that would leave it no rest. Shorten overtime_min.")
+    if worked_min is None:
+        began_earlier = arrives_min < 0 and crew.daily is None
+        return crew._replace(rest_from_min=arrives_min + crew.shift_min if began_earlier else None)
+    rest_from_min = crew.available_min + max(0.0, crew.shift_min - worked_min)
+    if crew.daily is not None:
+        rest_from_min = min(rest_from_min, crew.daily.end_after(crew.available_min))
+    return crew._replace(rest_from_min=rest_from_min)
+
+
+def _with_shift(crew: CrewRow, table: Table, row: Row, start: dt.datetime | None) -> CrewRow:
+    shift_min = table.minutes(row, "shift_h", YEAR_MIN)
+    rest_min = table.minutes(row, "rest_h", YEAR_MIN)
+    begins, ends = (table.value(row, each, hour_of_day) for each in ("shift_start", "shift_end"))
+    if shift_min is not None and shift_min < 1:
+        raise CellError("shift_h is under a minute. Leave it blank for a crew that never rests.")
+    if begins is not None or ends is not None:
+        daily = daily_shift(start, begins, ends, shift_min)
+        if rest_min is not None and abs(daily.length_min + rest_min - DAY_MIN) >= 1:
+            raise CellError("has a shift by the clock, which comes every day. Leave rest_h blank.")
+        return with_daily_shift(crew, daily)
+    if shift_min is None and rest_min:
+        raise CellError("has a rest_h but no shift_h. Say how long the crew works before it rests.")
+    if shift_min is not None and rest_min is None:
+        rest_min = max(0.0, DAY_MIN - shift_min)
+    return crew._replace(shift_min=shift_min, rest_min=rest_min or 0.0)
+
+
+def with_daily_shift(crew: CrewRow, daily: DailyShift) -> CrewRow:
+    """A crew that works this shift, and rests out the day."""
+    length_min = daily.length_min
+    return crew._replace(daily=daily, shift_min=length_min, rest_min=DAY_MIN - length_min)
 
 
 def _skills(cell: Any) -> frozenset[str] | None:

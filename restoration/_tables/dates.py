@@ -3,13 +3,17 @@
 import datetime as dt
 import re
 import warnings
+import zoneinfo
 from typing import Any
 
-from restoration._errors import InputError
+from dateutil import parser, tz
+
+from restoration._errors import InputError, did_you_mean
 from restoration._files import values
 from restoration._files.values import CellError
 
 _EXAMPLE = "Write it as 2026-01-31 06:00, with an offset such as -05:00 if you want one."
+_DAY_MIN = 1440
 _TIME_OF_DAY = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs|uhr)?",
@@ -17,7 +21,38 @@ _TIME_OF_DAY = re.compile(
 )
 
 
-def parse_start(start: str | dt.date) -> dt.datetime:
+def start_of(start: str | dt.date | None, timezone: str | None) -> dt.datetime | None:
+    """The options' start on the zone's clock. Of a time that comes twice, it is the first."""
+    zone = None if timezone is None else zone_named(timezone)
+    if start is None:
+        return None
+    moment = parse_start(start, zone)
+    if zone is None:
+        return moment
+    if moment.tzinfo is not None:
+        return moment.astimezone(zone)
+    if clock_time(moment.replace(tzinfo=zone), 0).utcoffset() != zone.utcoffset(moment):
+        raise InputError(f"The clocks of {zone} skip {moment:%Y-%m-%d %H:%M}. Check the start.")
+    return moment.replace(tzinfo=zone)
+
+
+def zone_named(timezone: str | dt.tzinfo) -> dt.tzinfo:
+    """An IANA zone, in any case."""
+    written = str(timezone).strip().replace(" ", "_")
+    try:
+        return zoneinfo.ZoneInfo(written)
+    except (zoneinfo.ZoneInfoNotFoundError, OSError, ValueError):
+        known = {name.lower(): name for name in sorted(zoneinfo.available_timezones())}
+    if written.lower() in known:
+        return zoneinfo.ZoneInfo(known[written.lower()])
+    cities = [name for key, name in known.items() if key.endswith(f"/{written.lower()}")]
+    hint = f" Did you mean {cities[0]}?" if cities else did_you_mean(written, known.values())
+    raise InputError(
+        f"The time zone '{timezone}' is not known. Use an IANA name, such as America/Chicago.{hint}"
+    )
+
+
+def parse_start(start: str | dt.date, zone: dt.tzinfo | None = None) -> dt.datetime:
     """A date with or without a time, or `now`. A day and month that could swap are refused."""
     if isinstance(start, dt.datetime):
         return start
@@ -25,7 +60,7 @@ def parse_start(start: str | dt.date) -> dt.datetime:
         return dt.datetime.combine(start, dt.time())
     written = " ".join(str(start).split())
     if written.lower() == "now":
-        return dt.datetime.now().replace(second=0, microsecond=0)
+        return dt.datetime.now(zone).replace(second=0, microsecond=0)
     try:
         return _date_and_time(written)
     except CellError as error:
@@ -44,13 +79,31 @@ def minutes_after(start: dt.datetime | None, cell: Any) -> float:
         moment = dt.datetime.combine(start.date(), time, start.tzinfo)
         if moment < start.replace(second=0, microsecond=0):
             moment += dt.timedelta(days=1)
-        return max(0.0, _elapsed_min(start, moment))
+        return max(0.0, elapsed_min(start, moment))
     moment = cell if isinstance(cell, dt.datetime) else _date_and_time(_with_time(cell))
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=start.tzinfo)
     elif start.tzinfo is None:
-        raise CellError(f"has an offset, and the start has none. Add {moment:%z} to --start.")
-    return _elapsed_min(start, moment)
+        raise CellError(
+            f"has an offset, and the start none. Add {moment:%z} to --start, or give --timezone."
+        )
+    return elapsed_min(start, moment)
+
+
+def minutes_ahead(start: dt.datetime | None, cell: Any) -> float:
+    """`minutes_after`, for a time to be planned for. A mistyped year is refused."""
+    minutes = minutes_after(start, cell)
+    if abs(minutes) > 365 * _DAY_MIN:
+        raise CellError("is over a year from the start. Check the date.")
+    return minutes
+
+
+def minutes_since(start: dt.datetime | None, cell: Any) -> float:
+    """`minutes_after`, for what has happened: a time of day is the last one up to the start."""
+    minutes = minutes_after(start, cell)
+    if start is None or minutes == 0 or time_of_day(cell) is None:
+        return minutes
+    return elapsed_min(start, clock_time(start, minutes) - dt.timedelta(days=1))
 
 
 def time_of_day(cell: Any) -> dt.time | None:
@@ -80,7 +133,23 @@ def clock_time(start: dt.datetime, minutes: float) -> dt.datetime:
     return (start.astimezone(dt.UTC) + elapsed).astimezone(start.tzinfo)
 
 
-def _elapsed_min(start: dt.datetime, moment: dt.datetime) -> float:
+def machine_clock_change(start: dt.datetime, from_min: float, until_min: float) -> bool:
+    """Whether this machine's clocks change between two times that take no notice of it."""
+    if not (start.tzinfo is None or isinstance(start.tzinfo, dt.timezone | tz.tzoffset)):
+        return False
+    days = [
+        *range(round(from_min), min(round(until_min), 365 * _DAY_MIN), 30 * _DAY_MIN),
+        until_min,
+    ]
+    try:
+        offsets = {clock_time(start, minutes).astimezone().utcoffset() for minutes in days}
+    except (OverflowError, OSError, ValueError):  # Beyond the years that the machine knows.
+        return False
+    return len(offsets) > 1 and start.utcoffset() in (None, *offsets)
+
+
+def elapsed_min(start: dt.datetime, moment: dt.datetime) -> float:
+    """The real minutes between two times that both have a zone, or both have none."""
     if start.tzinfo is not None:  # Within one zone, Python would subtract the wall clocks.
         start, moment = start.astimezone(dt.UTC), moment.astimezone(dt.UTC)
     return (moment - start).total_seconds() / 60
@@ -105,8 +174,6 @@ def _date_and_time(written: str) -> dt.datetime:
 
 
 def _parse(written: str, day_first: bool) -> dt.datetime:
-    from dateutil import parser
-
     # dateutil reads UTC+2 the POSIX way, as two hours behind.
     cleaned = re.sub(r"\b(UTC|GMT) ?(?=[+-]\d)", "", written, flags=re.IGNORECASE)
     # In much of Europe, 18.30 is a time of day.

@@ -169,7 +169,10 @@ def test_dataframe_with_an_index_and_timedeltas():
     ("text", "message"),
     [
         ("", "is empty"),
-        ("element,minutes\nsa,5\n", "repair_min or repair_h; the nearest is: element, minutes"),
+        (
+            "element,minutes\nsa,5\n",
+            "repair_min or repair_h or .*; the nearest is: element, minutes",
+        ),
         ("element,repair_min,Repair Min\nsa,5,6\n", "two 'repair_min' columns"),
         ("element;repair_min\nsa;1.500\n", "row 2: repair_min '1.500' could have decimals or"),
         ('element,repair_min\nsa,"1,500"\n', "could have decimals or thousands"),
@@ -180,7 +183,7 @@ def test_dataframe_with_an_index_and_timedeltas():
         ("element,repair_min\nsa,1e999\n", "not a number"),
         ("element,repair_min\nsa,2-3 h\n", "not a duration"),
         ("element,repair_min\nsa,1:30 PM\n", "not a duration"),
-        ("element,repair_min\nsa,\n", "no repair time"),
+        ("element,Repair time\nsa,2\n", "has no unit"),
         ("element,repair_min,repair_h\nsa,30,2\n", "disagree"),
         ("element,repair_min,status\nsa,5,fixed\n", "open, started or done"),
         ("element,repair_min,lon\nsa,5,15.6\n", "only one of lon and lat"),

@@ -36,6 +36,7 @@ def plan_map(plan: PlanData) -> dict[str, Any]:
         wires[branch_min.get(branch.name, math.inf)].append(scene.line(branch))
     for bus in (load.terminal.bus for load in feeder.loads if load.terminal.bus in bus_min):
         loads[bus_min[bus]].append(scene.bus_xy[bus])
+    loads.pop(math.inf, None)
     unused = wires.pop(math.inf, [])
     return {
         "canvas": canvas,

@@ -6,8 +6,8 @@ from restoration._phrases import some_of
 from restoration._planning.plan_data import PlanData
 from restoration._planning.verdict import ReplayData
 from restoration._replay.records import Violations
-from restoration._report import document
 from restoration._report.page.table import TextTable
+from restoration._report.rows import load_table
 from restoration._report.series import plan_clock
 
 # A reading's title, its fields in a step, its form, and which of two is the worse.
@@ -21,18 +21,17 @@ _READINGS = (
 def loads_table(plan: PlanData) -> TextTable:
     """When each load is back: priority loads first, and then those that wait longest."""
     when = plan_clock(plan).label
-    loads = document.load_rows(plan)
+    loads = load_table(plan).rows
     loads.sort(key=lambda load: (-load["priority"], -(load["restored_min"] or 0)))
     has_priorities = any(load["priority"] != 1 for load in loads)
 
-    def back(minutes: float | None) -> str:
-        return "No supply" if minutes is None else when(minutes) if minutes else "Kept power"
+    states = {"kept": "Kept power", "waiting": "Waiting", "unsupplied": "No supply"}
 
     rows = [
         (
             load["name"],
             load["bus"],
-            back(load["restored_min"]),
+            states.get(load["state"]) or when(load["restored_min"]),
             f"{load['customers']:,}",
             f"{load['kw']:,.1f}",
             *([f"× {load['priority']:,g}"] if has_priorities else []),

@@ -1,0 +1,147 @@
+"""The lists in a plan's summary: its repairs, blocked work, priority loads and changes."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from restoration._phrases import aligned, counted, duration
+from restoration._report.document import PlanDocument
+from restoration._tables.dates import clock_time
+
+_MAX_REPAIRS_SHOWN = 25
+_MAX_SHOWN = 10
+_WEEK_MIN = 6 * 1440
+_TICKET_COLUMNS = {"ticket": "id", "type": "type"}
+_CHANGES = {
+    "moved": ("job", "moved to another crew"),
+    "new": ("job", "new"),
+    "blocked": ("job", "newly blocked"),
+    "unblocked": ("job", "no longer blocked"),
+    "earlier": ("load", "back earlier"),
+    "later": ("load", "back later"),
+    "out": ("load", "newly dark"),
+    "waiting": ("load", "newly waiting"),
+}
+
+
+def order_lines(plan: PlanDocument) -> list[str]:
+    """The repairs, in the order in which they finish."""
+    repairs = plan.fields["repairs"]
+    if not repairs:
+        return [
+            "No repair can be made now." if plan.fields.get("blocked") else "Nothing to repair."
+        ]
+    ticket = {name: field for name, field in _TICKET_COLUMNS.items() if field in repairs[0]}
+    rows = [
+        (
+            *(_short(repair.get(field)) for field in ticket.values()),
+            repair["element"],
+            repair["crew"],
+            f"{repair['drive_km']:,.1f}",
+            _when(plan, repair["arrive_min"]),
+            _when(plan, repair["finish_min"]),
+            f"{repair['customers_restored']:,}",
+        )
+        for repair in repairs[:_MAX_REPAIRS_SHOWN]
+    ]
+    header = (*ticket, "repair", "crew", "km", "arrive", "finish", "customers back")
+    return aligned([header, *rows], left=len(ticket) + 2) + _more(repairs, len(rows))
+
+
+def blocked_lines(plan: PlanDocument) -> list[str]:
+    """The jobs that nobody is sent to, and who waits for them."""
+    blocked = plan.fields.get("blocked", [])
+    if not blocked:
+        return []
+    waiting = counted(plan.metrics["customers_waiting"], "customer")
+    rows = [
+        (_title(job), job["reason"], counted(job["customers_waiting"], "customer"))
+        for job in blocked[:_MAX_REPAIRS_SHOWN]
+    ]
+    return [
+        f"BLOCKED: {counted(len(blocked), 'job')} not planned, and {waiting} with no time back.",
+        *_indented(rows, left=2),
+        *_more(blocked, len(rows)),
+    ]
+
+
+def priority_lines(plan: PlanDocument) -> list[str]:
+    """When each priority load is back, the highest first."""
+    loads = [load for load in plan.fields["loads"] if load["priority"] > 1]
+    loads.sort(key=lambda load: (load["restored_min"] == 0, -load["priority"]))
+
+    def back(load: Mapping[str, Any]) -> str:
+        if load["restored_min"] is None:
+            return "WAITING for blocked work" if load.get("state") == "waiting" else "no supply"
+        if not load["restored_min"]:
+            return "kept its power"
+        p90_min = load.get("restored_p90_min")
+        likely = "" if p90_min is None else f", 90% sure by {_when(plan, p90_min)}"
+        return f"back {'at' if plan.start else 'after'} {_when(plan, load['restored_min'])}{likely}"
+
+    rows = [(load["name"], back(load)) for load in loads[:_MAX_SHOWN]]
+    return ["Priority loads:", *_indented(rows, left=2), *_more(loads, len(rows))] if rows else []
+
+
+def change_lines(plan: PlanDocument) -> list[str]:
+    """What differs from the previous plan, and the jobs that moved."""
+    if "changes" not in plan.fields:
+        return []
+    counts = Counter(change["change"] for change in plan.fields["changes"])
+    told = [
+        f"{counted(counts[change], noun)} {what}"
+        for change, (noun, what) in _CHANGES.items()
+        if counts[change]
+    ]
+    moved = [change for change in plan.fields["changes"] if change["change"] == "moved"]
+    rows = [
+        (_title(job), f"from crew {job['previous_crew']} to {job['crew']}")
+        for job in moved[:_MAX_SHOWN]
+    ]
+    head = f"Since the previous plan: {', '.join(told) or 'no job and no time has moved'}."
+    return [head, *_indented(rows, left=2), *_more(moved, len(rows))]
+
+
+def outlook_lines(plan: PlanDocument) -> list[str]:
+    """The percentiles of the event, and the storm's running total."""
+    metrics, lines = plan.metrics, []
+    if "restored_p90_min" in metrics:
+        who = "all but the waiting" if metrics.get("customers_waiting") else "all"
+        lines.append(
+            f"To publish: {who} back {'by' if plan.start else 'within'} "
+            f"{_when(plan, metrics['restored_p50_min'])} as likely as not, and 90% sure "
+            f"{'by' if plan.start else 'within'} {_when(plan, metrics['restored_p90_min'])}."
+        )
+    if "changes" in plan.fields:
+        at_least = "at least " if metrics.get("customers_waiting") else ""
+        lines.append(
+            f"The whole storm: {at_least}{metrics['storm_customer_minutes']:,.0f} customer "
+            f"minutes, {metrics['lost_customer_minutes']:,.0f} of them already lost. SAIDI "
+            f"{metrics['storm_saidi_min']:,.1f} min."
+        )
+    return lines
+
+
+def _when(plan: PlanDocument, minutes: float) -> str:
+    if plan.start is None or minutes == math.inf:
+        return duration(minutes)
+    moment = clock_time(plan.start, minutes)
+    return f"{moment:%a %d %b %H:%M}" if minutes > _WEEK_MIN else f"{moment:%a %H:%M}"
+
+
+def _title(job: Mapping[str, Any]) -> str:
+    return f"{_short(job['id'])} ({job['element']})" if job.get("id") else str(job["element"])
+
+
+def _short(text: str | None) -> str:
+    printable = "".join(filter(str.isprintable, text or ""))
+    return printable if len(printable) <= 30 else f"{printable[:27]}..."
+
+
+def _indented(rows: Sequence[Sequence[str]], left: int) -> list[str]:
+    return [f"  {line}" for line in aligned(rows, left)]
+
+
+def _more(rows: Sequence[Any], shown: int) -> list[str]:
+    return [f"and {len(rows) - shown:,} more."] if len(rows) > shown else []
