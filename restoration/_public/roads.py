@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import copy
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -37,22 +37,17 @@ class Roads:
         `backward_min`, which are infinite against one-way traffic.
         """
         import geopandas
-        import shapely
 
         roads = self._data
-        ways: list[list[int]] = [[] for _ in roads.ends]
-        for link, way in roads.ways.tolist():
-            ways[link].append(way)
         columns = {
             "u": roads.ends[:, 0],
             "v": roads.ends[:, 1],
-            "osmid": ways,
+            "osmid": list(map(list, roads.ways)),
             "length_m": roads.metres,
             "forward_min": roads.minutes[:, 0],
             "backward_min": roads.minutes[:, 1],
         }
-        lines = shapely.linestrings(roads.points, indices=roads.point_link)
-        return geopandas.GeoDataFrame(columns, geometry=lines, crs="EPSG:4326", copy=True)
+        return geopandas.GeoDataFrame(columns, geometry=roads.lines.copy(), crs=4326, copy=True)
 
     def to_graph(self) -> networkx.MultiDiGraph:
         """A new osmnx graph, with `length` in metres and `travel_time` in seconds.
@@ -63,8 +58,9 @@ class Roads:
         import networkx
 
         roads = self._data
-        tags = [json.loads(text) for text in roads.tag_texts]
-        highways = sorted({str(name) for each in tags for name in np.ravel(each["highway"])})
+        highways = sorted(
+            {str(name) for each in roads.tags.flat for name in np.ravel(each["highway"])}
+        )
         graph = networkx.MultiDiGraph(crs="EPSG:4326", simplified=True, highways=highways)
         if roads.anchor is not None:
             graph.graph["feeder_anchor"] = roads.anchor
@@ -81,7 +77,7 @@ class Roads:
                         tail,
                         head,
                         osmid=road.osmid[0] if len(road.osmid) == 1 else list(road.osmid),
-                        **json.loads(roads.tag_texts[sides[int(backward)]]),
+                        **copy.deepcopy(sides[int(backward)]),
                         oneway=math.isinf(road.backward_min),
                         reversed=backward,
                         length=road.length_m,

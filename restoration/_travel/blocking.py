@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from shapely.ops import substring
 
-from restoration._travel.links import Links
+from restoration._travel.roads.data import RoadData
 
 # A point closes the nearest road within this distance, as a click on a map is seldom exact.
 POINT_REACH_M = 30.0
@@ -40,43 +40,41 @@ def blocks_of(shape: Any, index: shapely.STRtree) -> list[Block]:
     return _blocks_of_line(shape, index)
 
 
-def close(links: Links, blocks: Iterable[Block]) -> Links:
+def close(roads: RoadData, blocks: Iterable[Block]) -> RoadData:
     """Cut links where blocks begin and end. The closed pieces stay, with infinite times."""
     on_link: dict[int, list[Block]] = defaultdict(list)
     for block in blocks:
         on_link[block.link].append(block)
     if not on_link:
-        return links
-    pieces = []
-    junction = int(links.ends.max()) + 1
+        return roads
+    counts, cuts = np.ones(len(roads.ends), dtype=np.int64), {}
     for link, here in on_link.items():
-        cuts = sorted({0.0, 1.0, *(share for block in here for share in (block.start, block.end))})
-        inner = range(junction, junction + len(cuts) - 2)
-        junction += len(inner)
-        nodes = [links.ends[link, 0], *inner, links.ends[link, 1]]
-        for ends, (start, end) in zip(pairwise(nodes), pairwise(cuts), strict=True):
+        cuts[link] = sorted({0.0, 1.0, *(share for block in here for share in block[1:])})
+        counts[link] = len(cuts[link]) - 1
+    roads = roads.select(np.repeat(np.arange(len(counts)), counts))  # A new row for each piece.
+    first_row, junctions = counts.cumsum() - counts, count(roads.ends.max() + 1)
+    for link, here in on_link.items():
+        for row, (start, end) in enumerate(pairwise(cuts[link]), first_row[link]):
             shut = any(block.start <= start and end <= block.end for block in here)
-            minutes = np.full(2, np.inf) if shut else links.minutes[link] * (end - start)
-            line = substring(links.lines[link], start, end, normalized=True)
-            pieces.append((ends, links.metres[link] * (end - start), minutes, line))
-    columns = [
-        np.concatenate([np.delete(whole, list(on_link), axis=0), np.array(cut)])
-        for whole, cut in zip(links, zip(*pieces, strict=True), strict=True)
-    ]
-    return _with_dead_ends_two_way(Links(*columns))
+            roads.minutes[row] = np.inf if shut else roads.minutes[row] * (end - start)
+            roads.metres[row] *= end - start
+            roads.lines[row] = substring(roads.lines[row], start, end, normalized=True)
+            if start > 0:
+                roads.ends[row - 1, 1] = roads.ends[row, 0] = next(junctions)
+    return _with_dead_ends_two_way(roads)
 
 
-def _with_dead_ends_two_way(links: Links) -> Links:
+def _with_dead_ends_two_way(roads: RoadData) -> RoadData:
     """Let crews drive both ways on a one-way street that a closure has made a dead end.
 
     No route passes through a dead end, so this shortens no other drive.
     """
-    minutes, left = links.minutes.copy(), ~links.closed
+    minutes, left = roads.minutes.copy(), ~roads.closed
     while True:
-        degree = np.bincount(links.ends[left].ravel(), minlength=links.ends.max() + 1)
-        tips = left & (degree[links.ends] == 1).any(axis=1)
+        degree = np.bincount(roads.ends[left].ravel(), minlength=roads.ends.max() + 1)
+        tips = left & (degree[roads.ends] == 1).any(axis=1)
         if not tips.any():
-            return links._replace(minutes=minutes)
+            return roads._replace(minutes=minutes)
         times = minutes[tips]
         minutes[tips] = np.where(np.isinf(times), times[:, ::-1], times)
         left &= ~tips

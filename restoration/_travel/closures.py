@@ -1,7 +1,5 @@
 """Road closures as people give them: shapes on the map, or OpenStreetMap way ids."""
 
-from __future__ import annotations
-
 import json
 import os
 import re
@@ -10,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyproj
 import shapely
 import shapely.geometry
 
@@ -20,6 +17,7 @@ from restoration._files.documents import decode, read_bytes
 from restoration._files.header import Layout, match_columns
 from restoration._files.table import read_table
 from restoration._options import FilePath
+from restoration._travel.geometry import to_lonlat
 
 MAX_CLOSURES = 20_000
 MAX_CLOSURES_MB = 50
@@ -113,18 +111,12 @@ def _from_geojson(document: Mapping[str, Any], crs: Any, label: str) -> list[Clo
     if not isinstance(features, list):
         raise InputError(f"{label}: 'features' must be a list. Export it again as GeoJSON.")
     _check_count(len(features), label)
-    try:
-        transformer = pyproj.Transformer.from_crs(crs or 4326, 4326, always_xy=True)
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"{label} has the unknown CRS {crs!r}. Export it in EPSG:4326.") from None
-    return [
-        closure
-        for number, feature in enumerate(features, 1)
-        for closure in _from_feature(feature, number, transformer, label)
-    ]
+    project = to_lonlat(crs, label)
+    read = (_from_feature(each, at, project, label) for at, each in enumerate(features, 1))
+    return [closure for closures in read for closure in closures]
 
 
-def _from_feature(feature: Any, number: int, transformer: Any, label: str) -> list[Closure]:
+def _from_feature(feature: Any, number: int, project: Any, label: str) -> list[Closure]:
     where = f"{label}, feature {number}"
     try:
         feature = getattr(feature, "__geo_interface__", feature)
@@ -139,7 +131,7 @@ def _from_feature(feature: Any, number: int, transformer: Any, label: str) -> li
         if not ways:
             raise InputError(f"{where} has no geometry and no 'way_id'. Give one of them.")
         return _ways(ways, where)
-    shape = shapely.transform(shape, lambda xy: np.column_stack(transformer.transform(*xy.T)))
+    shape = shapely.transform(shape, project)
     if not (np.abs(shapely.get_coordinates(shape)) <= (180, 90)).all():
         raise InputError(
             f"{where} is not in lon/lat. Export it in EPSG:4326, with longitude first."

@@ -1,6 +1,7 @@
 """Travel by road: to the nearest point of a road, along the roads, and off them to the site."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,11 +13,11 @@ from restoration._phrases import distance, some_of
 from restoration._travel.blocking import POINT_REACH_M, Block, blocks_of, close
 from restoration._travel.closures import Closure
 from restoration._travel.geometry import Floats, Plane, centre_of, great_circle_m
-from restoration._travel.links import Links, Snapper, Stops, main_part
 from restoration._travel.placement import Placement
 from restoration._travel.roads.data import RoadData
 from restoration._travel.router import Router
 from restoration._travel.site import Leg, Remarks, Site, Travel
+from restoration._travel.snapping import Snapper, Stops, main_part
 
 OFF_ROAD_KPH = 5.0
 FAR_SITE_M = 500.0
@@ -41,8 +42,8 @@ class Driving:
         """Refuses a feeder far from the roads, and blames the `option` that placed it, if any."""
         self._plane, self._buses_m = plane, plane.metres(placement.points)
         main = main_part(roads, placement.bounds(FAR_FEEDER_M))
-        lines = shapely.linestrings(plane.metres(main.points), indices=main.point_link)
-        index = shapely.STRtree(lines)
+        main = main._replace(lines=shapely.transform(main.lines, plane.metres))
+        index = shapely.STRtree(main.lines)
         buses = shapely.points(self._buses_m[:: len(self._buses_m) // _SAMPLED_BUSES + 1])
         _, away_m = index.query_nearest(buses, return_distance=True, all_matches=False)
         if away_m.min() > FAR_FEEDER_M:
@@ -59,25 +60,24 @@ class Driving:
             f"Crews drive the roads of {roads.name} and obey one-way streets, with {speeds}. "
             f"Between a site and its nearest road they make {OFF_ROAD_KPH:g} km/h."
         )
-        blocks = [self._blocks(closure, main, index, remarks) for closure in closures]
-        if closed := sum(map(bool, blocks)):
+        blocks = list(_blocks(closures, main, index, plane, remarks)) if closures else []
+        if blocks:
             remarks.assumptions.append(
-                f"Road closures ({closed:,}) last for the whole plan. Crews may drive both ways on "
-                "a one-way street that a closure makes a dead end."
+                f"Road closures ({len(blocks):,}) last for the whole plan. Crews may drive both "
+                "ways on a one-way street that a closure makes a dead end."
             )
-        links = Links(main.ends, main.metres, main.minutes, lines)
-        self._links = close(links, [block for each in blocks for block in each])
-        self._snapper, self._router = Snapper(self._links), Router(self._links)
+        self._roads = close(main, [block for each in blocks for block in each])
+        self._snapper, self._router = Snapper(self._roads), Router(self._roads)
 
     def road_lines(self) -> list[Floats]:
         """The open roads in and round the feeder."""
         low, high = self._buses_m.min(axis=0), self._buses_m.max(axis=0)
         margin_m = max(FAR_FEEDER_M, (high - low).max() / 4)
         near = np.sort(self._snapper.index.query(shapely.box(*low - margin_m, *high + margin_m)))
-        return self._lonlat(self._links.lines[near[~self._links.closed[near]]])
+        return self._lonlat(self._roads.lines[near[~self._roads.closed[near]]])
 
     def closed_lines(self) -> list[Floats]:
-        return self._lonlat(self._links.lines[self._links.closed])
+        return self._lonlat(self._roads.lines[self._roads.closed])
 
     def cut_off(self, points: Floats, depot_count: int) -> list[int]:
         return self._snapper.cut_off(shapely.points(self._plane.metres(points)), depot_count)
@@ -110,21 +110,27 @@ class Driving:
         points = self._plane.lonlat(shapely.get_coordinates(lines))
         return np.split(points, np.cumsum(shapely.get_num_points(lines)))[:-1]
 
-    def _blocks(
-        self, closure: Closure, roads: RoadData, index: Any, remarks: Remarks
-    ) -> list[Block]:
+
+def _blocks(
+    closures: Sequence[Closure], roads: RoadData, index: Any, plane: Plane, remarks: Remarks
+) -> Iterator[list[Block]]:
+    """The blocks of each closure that has any. The others are warned of."""
+    of_way = defaultdict(list)
+    for link, ways in enumerate(roads.ways):
+        for way in ways:
+            of_way[way].append(Block(link, 0.0, 1.0))
+    for closure in closures:
+        blocks, advice = of_way[closure.way], "Check the id."
         if closure.way is None:
-            blocks = blocks_of(shapely.transform(closure.shape, self._plane.metres), index)
+            blocks = blocks_of(shapely.transform(closure.shape, plane.metres), index)
             advice = f"It must be lon/lat, and a point within {POINT_REACH_M:g} m of its road."
+        if blocks:
+            yield blocks
         else:
-            links = roads.ways[roads.ways[:, 1] == closure.way, 0].tolist()
-            blocks, advice = [Block(link, 0.0, 1.0) for link in links], "Check the id."
-        if not blocks:
             remarks.warnings.append(
                 f"The closure {closure.label} touches no road that crews use, so it closes "
                 f"nothing. {advice}"
             )
-        return blocks
 
 
 def _far_from_roads(

@@ -1,9 +1,12 @@
 """Distances on the earth, and a flat map on which they can be measured directly."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from restoration._errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -26,6 +29,19 @@ def centre_of(points: Floats) -> Point:
     """The median, which a stray coordinate does not move."""
     x, y = np.median(points, axis=0).tolist()
     return x, y
+
+
+def to_lonlat(crs: Any, label: str) -> Callable[[Floats], Floats]:
+    """What turns the points of a source into lon/lat. Without a CRS, they are that already."""
+    import pyproj
+
+    try:
+        transformer = pyproj.Transformer.from_crs(crs or 4326, 4326, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"{label} has the unknown CRS {crs!r}. Export it in EPSG:4326.") from None
+    if transformer.name == "noop":
+        return np.asarray
+    return lambda points: np.column_stack(transformer.transform(*points.T))
 
 
 class Plane:

@@ -1,6 +1,7 @@
 """Quickest drives between points that lie anywhere along the roads."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -9,7 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 from shapely.ops import substring
 
 from restoration._travel.geometry import Floats, Ints
-from restoration._travel.links import Links, Stops
+from restoration._travel.roads.data import RoadData
+from restoration._travel.snapping import Stops
 
 # Dijkstra returns a value for every junction, so sources go in batches of this many values.
 _BATCH_CELLS = 4_000_000
@@ -18,12 +20,12 @@ _BATCH_CELLS = 4_000_000
 class Router:
     """Shortest times over links. Of parallel ones, only the quickest counts."""
 
-    def __init__(self, links: Links) -> None:
-        self._links = links
-        self._junctions = int(links.ends.max()) + 1
+    def __init__(self, roads: RoadData) -> None:
+        self._roads = roads
+        self._junctions = int(roads.ends.max()) + 1
         # Arc 2k drives link k forwards, and arc 2k + 1 backwards.
-        tails, heads = links.ends.ravel(), links.ends[:, ::-1].ravel()
-        minutes = links.minutes.ravel()
+        tails, heads = roads.ends.ravel(), roads.ends[:, ::-1].ravel()
+        minutes = roads.minutes.ravel()
         arcs = np.flatnonzero(np.isfinite(minutes))
         arcs = arcs[np.argsort(minutes[arcs], kind="stable")]
         pairs = tails[arcs] * self._junctions + heads[arcs]
@@ -49,17 +51,10 @@ class Router:
 
     def route(self, pair: Stops, minutes: float) -> tuple[float, Floats]:
         """The metres and points of the drive between two stops, which takes `minutes`."""
-        links = self._links
+        roads = self._roads
         parts = self._parts(pair, minutes * (1 + 1e-9) + 1e-9)
-        metres = sum(links.metres[link] * abs(end - start) for link, start, end in parts)
-        lines = [
-            links.lines[link]
-            if (start, end) == (0, 1)
-            else links.lines[link].reverse()
-            if (start, end) == (1, 0)
-            else substring(links.lines[link], start, end, normalized=True)
-            for link, start, end in parts
-        ]
+        metres = sum(roads.metres[link] * abs(end - start) for link, start, end in parts)
+        lines = [_part(roads.lines[link], start, end) for link, start, end in parts]
         return float(metres), shapely.get_coordinates(lines)
 
     def _parts(self, pair: Stops, horizon: float) -> list[tuple[int, float, float]]:
@@ -69,12 +64,13 @@ class Router:
             return [(first, start, end)]
         graph, source = self._with_sources(pair), self._junctions
         time, before = dijkstra(graph, indices=source, limit=horizon, return_predecessors=True)
-        entry = int(np.argmin(time[self._links.ends[last]] + self._arriving(pair)[1]))
-        path = [int(self._links.ends[last, entry])]
+        starts, ends = self._roads.ends[pair.link]
+        entry = int(np.argmin(time[ends] + self._to_ends(pair, leaving=False)[1]))
+        path = [int(ends[entry])]
         while before[path[-1]] != source:
             path.append(int(before[path[-1]]))
         path.reverse()
-        leaving = np.where(self._links.ends[first] == path[0], self._leaving(pair)[0], np.inf)
+        leaving = np.where(starts == path[0], self._to_ends(pair, leaving=True)[0], np.inf)
         steps = [tail * self._junctions + head for tail, head in pairwise(path)]
         arcs = self._arcs[np.searchsorted(self._pairs, steps)].tolist()
         between = [(arc // 2, arc % 2, 1 - arc % 2) for arc in arcs]
@@ -83,7 +79,7 @@ class Router:
     def _improve(
         self, table: Floats, graph: csr_array, stops: Stops, rows: Ints, horizon: float
     ) -> None:
-        ends, arriving = self._links.ends[stops.link], self._arriving(stops)
+        ends, arriving = self._roads.ends[stops.link], self._to_ends(stops, leaving=False)
         size = max(1, _BATCH_CELLS // graph.shape[0])
         for at in range(0, len(rows), size):
             batch = rows[at : at + size]
@@ -93,7 +89,7 @@ class Router:
 
     def _with_sources(self, stops: Stops) -> csr_array:
         """The graph, with a further node for each stop that leads to the ends of its link."""
-        ends, leaving = self._links.ends[stops.link], self._leaving(stops)
+        ends, leaving = self._roads.ends[stops.link], self._to_ends(stops, leaving=True)
         loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
         leaving[loops, leaving[loops].argmax(axis=1)] = np.inf  # scipy may add up parallel arcs.
         usable = np.isfinite(leaving)
@@ -103,24 +99,25 @@ class Router:
         size = len(rows) - 1
         return csr_array((minutes, heads.astype(np.int32), rows.astype(np.int32)), (size, size))
 
-    def _leaving(self, stops: Stops) -> Floats:
-        """From each stop to its link's tail and head."""
-        shares = np.column_stack([stops.share, 1 - stops.share])
-        return _share_of(self._links.minutes[stops.link, ::-1], shares)
-
-    def _arriving(self, stops: Stops) -> Floats:
-        """To each stop from its link's tail and head."""
-        shares = np.column_stack([stops.share, 1 - stops.share])
-        return _share_of(self._links.minutes[stops.link], shares)
+    def _to_ends(self, stops: Stops, *, leaving: bool) -> Floats:
+        """From each stop to its link's tail and head, or else from those to the stop."""
+        minutes = self._roads.minutes[stops.link, :: -1 if leaving else 1]
+        return _share_of(minutes, np.column_stack([stops.share, 1 - stops.share]))
 
     def _along_one_link(self, stops: Stops) -> Floats:
         """Times between stops on the same link, without leaving it; infinite for other pairs."""
         table = np.full((len(stops.link), len(stops.link)), np.inf)
         start, end = np.nonzero(stops.link[:, None] == stops.link)
         ahead = stops.share[end] - stops.share[start]
-        whole = self._links.minutes[stops.link[start], (ahead < 0).astype(np.int64)]
+        whole = self._roads.minutes[stops.link[start], (ahead < 0).astype(np.int64)]
         table[start, end] = _share_of(whole, np.abs(ahead))
         return table
+
+
+def _part(line: Any, start: float, end: float) -> Any:
+    if abs(end - start) == 1:
+        return line.reverse() if start else line
+    return substring(line, start, end, normalized=True)
 
 
 def _share_of(minutes: Floats, share: Floats) -> Floats:

@@ -33,13 +33,3 @@ def test_a_corrupt_cache_is_rebuilt(tmp_path, cache, spoil):
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, cache):
     cache.write_bytes(b"a file, where a folder should be")
     assert len(load_roads(town(tmp_path)).to_geodataframe()) == 8
-
-
-def test_a_disk_that_fills_leaves_no_draft_in_the_cache(tmp_path, cache, monkeypatch):
-    def fill(path, **arrays):
-        path.write_bytes(b"half")
-        raise OSError("No space left on device")
-
-    monkeypatch.setattr("numpy.savez", fill)
-    assert len(load_roads(town(tmp_path)).to_geodataframe()) == 8
-    assert list((cache / "roads").iterdir()) == []

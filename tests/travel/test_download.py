@@ -119,13 +119,14 @@ def test_the_server_that_osmnx_is_set_to_is_the_default(server, monkeypatch):
     ],
     ids=lambda value: str(value)[:20],
 )
-def test_a_failure_says_what_to_do_and_is_not_cached(server, monkeypatch, status, body, message):
+def test_a_failure_says_what_to_do_and_is_not_cached(
+    server, monkeypatch, cache, status, body, message
+):
     server.status, server.body = status, body
-    with monkeypatch.context() as patch, pytest.raises(InputError, match=message):
-        patch.setattr(download, "TIME_LIMIT_S", 60 if status else 0.3)
+    monkeypatch.setattr(download, "TIME_LIMIT_S", 60 if status else 0.3)
+    with pytest.raises(InputError, match=message):
         load_roads("osm", bounds=BOUNDS)
-    server.status, server.body = 200, json.dumps(TRIANGLE)
-    assert len(load_roads("osm", bounds=BOUNDS).to_geodataframe()) == 2
+    assert not cache.exists()
 
 
 def test_a_server_that_is_down(server):

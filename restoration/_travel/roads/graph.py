@@ -1,133 +1,110 @@
 """From an osmnx graph to the links that a truck may drive, timed by osmnx."""
 
-import json
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from restoration._errors import InputError
-from restoration._travel.geometry import Point, great_circle_m
+from restoration._travel.geometry import Floats, great_circle_m, to_lonlat
 from restoration._travel.roads import truck
 from restoration._travel.roads.data import Link
 
-Edge = dict[str, Any]
-
 
 def graph_links(graph: Any, speeds: truck.Speeds, label: str, *, own_times: bool) -> Iterator[Link]:
-    """The drivable edges, with the two directions of a street joined in one link.
+    """The drivable edges, each at the speed of its class or at its posted limit if that is lower.
 
     Args:
-        own_times: Whether an edge's `travel_time` or `speed_kph` comes before `speeds`.
+        own_times: Whether an edge's `travel_time` or `speed_kph` comes before that.
     """
+    import osmnx
+
     # A graph that we handed out names its classes, as some may have been opened on request.
     speeds = {**dict.fromkeys(_texts(graph.graph.get("highways")), speeds["road"]), **speeds}
-    edges = _timed(list(_drivable_edges(graph, speeds, label, own_times)), speeds)
-    waiting: dict[Hashable, list[Link]] = defaultdict(list)
-    for edge in sorted(edges, key=lambda edge: not edge["backward"]):  # Links follow their ways.
-        (tail, head), points = edge["ends"], edge["points"]
-        time = (edge["own_s"] or edge["travel_time"]) / 60
-        is_own = bool(edge["own_s"] or edge["own_kph"])
-        minutes, tags = (time, math.inf if graph.is_directed() else time), (edge["tags"],) * 2
-        link = Link(tail, head, points, edge["length"], minutes, tags, edge["ways"], is_own)
-        if graph.is_directed() and (opposite := waiting.get((head, tail, points[::-1]))):
-            back = opposite.pop()
-            yield link._replace(
-                minutes=(time, back.minutes[0]),
-                tags=(link.tags[0], back.tags[0]),
-                ways=tuple(dict.fromkeys(link.ways + back.ways)),
-                own_time=link.own_time or back.own_time,
-            )
-        else:
-            waiting[tail, head, points].append(link)
-    for unpaired in waiting.values():
-        yield from unpaired
+    drivable = _drivable(graph, speeds, label)
+    edges = [edge for *_, edge in drivable.edges(data=True)]
+    if not edges:
+        return
+    osmnx.add_edge_speeds(drivable, hwy_speeds={e["highway"]: e["class_kph"] for e in edges})
+    for edge in edges:
+        own = edge["given"] if own_times else {}
+        edge["own_s"], kph = _positive(own.get("travel_time")), _positive(own.get("speed_kph"))
+        edge["speed_kph"] = kph or min(edge["speed_kph"], edge["class_kph"])
+        edge["is_own"] = bool(edge["own_s"] or kph)
+    osmnx.add_edge_travel_times(drivable)
+    for edge, back in _paired(edges) if graph.is_directed() else zip(edges, edges, strict=True):
+        minutes = [(e["own_s"] or e["travel_time"]) / 60 if e else math.inf for e in (edge, back)]
+        both = (edge, back or edge)
+        ids = [way for e in both for way in _texts(e["given"].get("osmid", e["given"].get("id")))]
+        ways = tuple(int(way) for way in dict.fromkeys(ids) if re.fullmatch(r"-?\d{1,18}", way))
+        tags, is_own = [e["tags"] for e in both], any(e["is_own"] for e in both)
+        yield edge["ends"], edge["length"], minutes, edge["geometry"], ways, tags, is_own
 
 
-def _drivable_edges(
-    graph: Any, speeds: truck.Speeds, label: str, own_times: bool
-) -> Iterator[Edge]:
-    to_lonlat = _projection(graph.graph.get("crs"), label)
-    barriers = {
-        node
-        for node, tags in graph.nodes(data=True)
-        if "barrier" in tags and any(map(truck.is_barrier, _parts(tags)))
-    }
+def _drivable(graph: Any, speeds: truck.Speeds, label: str) -> Any:
+    """A new graph in lon/lat of what a truck may drive, with the limits that hold for it."""
+    import networkx
+    import shapely
+
+    # Old osmnx versions saved "{'init': 'epsg:4326'}", which pyproj rejects.
+    old_crs = re.search(r"init\W+(epsg:\d+)", str(graph.graph.get("crs")), re.IGNORECASE)
+    project = to_lonlat(old_crs[1] if old_crs else graph.graph.get("crs"), label)
+    marked = networkx.get_node_attributes(graph, "barrier")
+    barriers = {node for node in marked if any(map(truck.is_barrier, _parts(graph.nodes[node])))}
+    drivable = networkx.MultiDiGraph(crs="EPSG:4326")
+    number: dict[Hashable, int] = {}
     for tail, head, edge in graph.edges(data=True):
         parts, sides = _parts(edge), _texts(edge.get("reversed"))
         backward = sides == ["True"]
-        if not all(truck.is_drivable(part, speeds) for part in parts):
-            continue
         # osmnx has applied `oneway`, but not its variants for trucks.
         is_two_way = graph.is_directed() and str(edge.get("oneway")) == "False" and len(sides) == 1
-        if is_two_way and not all(truck.directions(part)[backward] for part in parts):
+        is_wrong_way = is_two_way and not all(truck.directions(part)[backward] for part in parts)
+        if is_wrong_way or not all(truck.is_drivable(part, speeds) for part in parts):
             continue
-        points = tuple(to_lonlat(_points(graph, tail, head, edge, label)))
+        points = project(_points(graph, tail, head, edge, label))
         classes = sorted({part["highway"] for part in parts})
         limits = sorted({truck.posted_limit(part, backward) for part in parts} - {""})
-        tags = {
-            k: v if v[1:] else v[0] for k, v in (("highway", classes), ("maxspeed", limits)) if v
-        }
-        ways = _texts(edge.get("osmid", edge.get("id")))
-        yield {
-            # Each road gets an end of its own at a barrier, so a truck can drive up to it.
-            "ends": [(a, b) if a in barriers else a for a, b in ((tail, head), (head, tail))],
-            "points": points,
-            "backward": backward,
-            "length": _positive(edge.get("length")) or great_circle_m(points),
-            "highway": ";".join(classes),
-            "maxspeed": tags.get("maxspeed"),
-            "tags": json.dumps(tags),
-            "ways": tuple(int(way) for way in ways if re.fullmatch(r"-?\d{1,18}", way)),
-            "own_s": _positive(own_times and edge.get("travel_time")),
-            "own_kph": _positive(own_times and edge.get("speed_kph")),
-        }
+        pairs = (("highway", classes), ("maxspeed", limits))
+        tags = {key: values if values[1:] else values[0] for key, values in pairs if values}
+        # Each road gets an end of its own at a barrier, so that a truck can drive up to it.
+        ends = [(a, b) if a in barriers else a for a, b in ((tail, head), (head, tail))]
+        nodes = [number.setdefault(end, len(number)) for end in ends]
+        for node, (x, y) in zip(nodes, (points[0], points[-1]), strict=True):
+            drivable.add_node(node, x=x, y=y)
+        drivable.add_edge(
+            *nodes,
+            given=edge,
+            ends=ends,
+            points=points,
+            tags=tags,
+            reversed=backward,
+            highway=";".join(classes),
+            maxspeed=tags.get("maxspeed"),
+            # A merged edge does not say how long each of its classes is, so they count as equal.
+            class_kph=len(classes) / sum(1 / speeds[highway] for highway in classes),
+            length=_positive(edge.get("length")) or great_circle_m(points),
+            geometry=shapely.linestrings(points),
+        )
+    return drivable
 
 
-def _timed(edges: list[Edge], speeds: truck.Speeds) -> list[Edge]:
-    """Each edge at the speed of its class, or at its posted limit if that is lower.
-
-    An edge of several classes does not say how long each part is, so they count as equal.
-    """
-    import networkx
-    import osmnx
-
-    if not edges:
-        return []
-    graph = networkx.MultiDiGraph(crs="EPSG:4326")
-    nodes: dict[Hashable, int] = {}
-    for edge in edges:
-        tail, head = (nodes.setdefault(end, len(nodes)) for end in edge["ends"])
-        for node, (x, y) in ((tail, edge["points"][0]), (head, edge["points"][-1])):
-            graph.add_node(node, x=x, y=y)
-        graph.add_edge(tail, head, **edge)
-    classes = {edge["highway"]: edge["highway"].split(";") for edge in edges}
-    class_kph = {key: len(each) / sum(1 / speeds[c] for c in each) for key, each in classes.items()}
-    edges = [edge for *_, edge in osmnx.add_edge_speeds(graph, hwy_speeds=class_kph).edges.data()]
-    for edge in edges:
-        edge["speed_kph"] = edge["own_kph"] or min(edge["speed_kph"], class_kph[edge["highway"]])
-    osmnx.add_edge_travel_times(graph)
-    return edges
+def _paired(edges: list[dict[str, Any]]) -> Iterator[tuple[Any, Any]]:
+    """Each edge with the one back along the same street, if any. The first follows its way."""
+    waiting: dict[Hashable, list[Any]] = defaultdict(list)
+    for edge in sorted(edges, key=lambda edge: not edge["reversed"]):
+        (tail, head), points = edge["ends"], edge["points"]
+        if opposite := waiting.get((head, tail, points[::-1].tobytes())):
+            yield edge, opposite.pop()
+        else:
+            waiting[tail, head, points.tobytes()].append(edge)
+    yield from ((edge, None) for unpaired in waiting.values() for edge in unpaired)
 
 
-def _projection(crs: Any, label: str) -> Callable[[list[Point]], Any]:
-    import pyproj
-
-    # Old osmnx versions saved "{'init': 'epsg:4326'}", which pyproj rejects.
-    if old_style := re.search(r"init\W+(epsg:\d+)", str(crs), re.IGNORECASE):
-        crs = old_style[1]
-    try:
-        transformer = pyproj.Transformer.from_crs(crs or 4326, 4326, always_xy=True)
-    except pyproj.exceptions.ProjError:
-        raise InputError(
-            f"{label} has the unknown CRS {crs!r}. Set its 'crs' to a code such as EPSG:4326."
-        ) from None
-    return list if transformer.name == "noop" else transformer.itransform
-
-
-def _points(graph: Any, tail: Any, head: Any, edge: Edge, label: str) -> list[Point]:
+def _points(graph: Any, tail: Any, head: Any, edge: Mapping[str, Any], label: str) -> Floats:
     import shapely
 
     ends = []
@@ -141,9 +118,8 @@ def _points(graph: Any, tail: Any, head: Any, edge: Edge, label: str) -> list[Po
             ) from None
     line = edge.get("geometry")
     line = shapely.from_wkt(line, on_invalid="ignore") if isinstance(line, str) else line
-    if not isinstance(line, shapely.LineString) or line.is_empty:
-        return ends
-    points = [(x, y) for x, y in shapely.get_coordinates(line).tolist()]
+    is_line = isinstance(line, shapely.LineString) and not line.is_empty
+    points = np.array(shapely.get_coordinates(line) if is_line else ends)
     return points[:: -1 if math.dist(points[-1], ends[0]) < math.dist(points[0], ends[0]) else 1]
 
 

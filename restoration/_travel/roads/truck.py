@@ -89,6 +89,8 @@ def posted_limit(tags: Tags, backward: bool) -> str:
     """The lowest limit for a truck in one direction, in words that osmnx reads; empty if none."""
     side = "maxspeed:backward" if backward else "maxspeed:forward"
     text = f"{_first(tags, (side, 'maxspeed', 'zone:maxspeed'))};{tags.get('maxspeed:hgv', '')}"
+    if text == ";":
+        return ""
     text = re.sub(r"(?:GB|UK):(?:zone:?)?(\d+)", r"\1 mph", text)
     text = re.sub(r"[A-Z]{2}:(?:zone:?)?(?=\d)", "", re.sub(r"(?:\w+:)?walk", _WALK_KPH, text))
     limits = [" ".join(limit.split()) for limit in re.split("[;|]", text)]

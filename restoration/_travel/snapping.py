@@ -1,36 +1,21 @@
-"""The links round one feeder, laid out in metres, and where on them a truck can stop."""
+"""Which roads a truck can reach and leave, and where on them it stops for a site."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from restoration._errors import InputError
-from restoration._travel.geometry import Bounds, Floats, Ints, Mask
+from restoration._travel.geometry import Bounds, Floats, Ints
 from restoration._travel.roads.data import RoadData
 
 # A stop this close to a junction is at the junction, and so free to leave it by any road.
 _AT_JUNCTION_M = 1.0
 # A truck may stop this far from the point of the road nearest its site, if that point is cut off.
 _STOP_SHORT_M = 25.0
-
-
-class Links(NamedTuple):
-    """The rows of `RoadData`, with shapely lines. A closed link has no finite time."""
-
-    ends: Ints
-    metres: Floats
-    minutes: Floats
-    lines: NDArray[Any]
-
-    @property
-    def closed(self) -> Mask:
-        """Which links cannot be driven either way."""
-        return np.isinf(self.minutes[:, 0]) & np.isinf(self.minutes[:, 1])
 
 
 class Stops(NamedTuple):
@@ -59,10 +44,10 @@ def main_part(roads: RoadData, around: Bounds) -> RoadData:
 class Snapper:
     """Finds where trucks stop for sites, which are shapely points in metres."""
 
-    def __init__(self, links: Links) -> None:
-        self.index = shapely.STRtree(links.lines)
-        self._lines, self._component = links.lines, _components(links)
-        self._component_m = np.bincount(self._component + 1, links.metres)[1:]
+    def __init__(self, roads: RoadData) -> None:
+        self.index = shapely.STRtree(roads.lines)
+        self._lines, self._component = roads.lines, _components(roads)
+        self._component_m = np.bincount(self._component + 1, roads.metres)[1:]
 
     def stops(self, sites: Any, labels: Sequence[str]) -> tuple[Stops, Floats]:
         """The stop of each site and the metres to it. Refuses sites that closures have cut off."""
@@ -112,9 +97,9 @@ class Snapper:
         return {c: set(site[component == c].tolist()) for c in np.unique(component) if c >= 0}
 
 
-def _components(links: Links | RoadData) -> Ints:
+def _components(roads: RoadData) -> Ints:
     """For each link, the strong component in which it can be reached and left; -1 if none."""
-    ends, is_open = links.ends, np.isfinite(links.minutes)
+    ends, is_open = roads.ends, np.isfinite(roads.minutes)
     tails, heads = np.concatenate([ends, ends[:, ::-1]])[is_open.T.ravel()].T
     graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(ends.max() + 1,) * 2)
     tail, head = connected_components(graph, connection="strong")[1][ends].T
