@@ -60,7 +60,9 @@ class RoadData(NamedTuple):
     def select(self, rows: Mask | Ints) -> "RoadData":
         """Some of the links, with their junctions numbered anew."""
         ends = np.unique(self.ends[rows], return_inverse=True)[1].reshape(-1, 2)
-        return self._make([ends, *(column[rows] for column in self[1:-2]), self.name, self.anchor])
+        return RoadData._make(
+            [ends, *(column[rows] for column in self[1:-2]), self.name, self.anchor]
+        )
 
 
 def assemble(source: Iterable[Link], label: str, bounds: Bounds | None = None) -> RoadData:

@@ -94,7 +94,8 @@ def posted_limit(tags: Tags, backward: bool) -> str:
     text = re.sub(r"(?:GB|UK):(?:zone:?)?(\d+)", r"\1 mph", text)
     text = re.sub(r"[A-Z]{2}:(?:zone:?)?(?=\d)", "", re.sub(r"(?:\w+:)?walk", _WALK_KPH, text))
     limits = [" ".join(limit.split()) for limit in re.split("[;|]", text)]
-    return min((limit for limit in limits if limit and _number(limit) > 0), key=_number, default="")
+    lowest = min((each for each in limits if each and _number(each) > 0), key=_number, default="")
+    return re.sub(r"^(\d)(?![\d.,])", r"\1.0", lowest)  # osmnx 2.1.0 reads no single digit.
 
 
 def _number(limit: str) -> float:
