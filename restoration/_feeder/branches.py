@@ -12,7 +12,7 @@ from restoration._feeder.warnings import Warnings
 
 _SERIES_CLASSES = ("line", "transformer", "autotrans", "reactor", "capacitor", "upfc")
 _WOUND_CLASSES = ("transformer", "autotrans")
-_LAST_PHASE_NODE = 3
+_LAST_PHASE_NODE, _NEUTRAL_NODE = 3, 4
 
 
 def read_terminals(engine: Engine, *, as_if_closed: bool = False) -> tuple[Terminal, ...]:
@@ -83,7 +83,8 @@ def _is_shunt(kind: str, terminals: tuple[Terminal, ...]) -> bool:
     ends = [set(terminal.nodes) - {0} for terminal in terminals]
     if kind in _WOUND_CLASSES:
         return all(end == ends[0] for end in ends)
-    return len(ends) < 2 or len(ends[1]) < len(ends[0]) or max(ends[0] | ends[1], default=0) < 5
+    highest = max(set().union(*ends), default=0)
+    return len(ends[-1]) < len(ends[0]) or len(ends) < 2 or highest <= _NEUTRAL_NODE
 
 
 def _conducts(kind: str, terminals: tuple[Terminal, ...]) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from restoration._errors import InputError, did_you_mean
 from restoration._feeder import policy
-from restoration._feeder.coordinates import UNREADABLE, Point, read_coordinates
+from restoration._feeder.coordinates import Point, coordinates_of
 from restoration._feeder.corrections import mend_zero_impedances
 from restoration._feeder.datafiles import DataFiles
 from restoration._feeder.devices import finish_switching
@@ -13,10 +13,8 @@ from restoration._feeder.editor import Editor
 from restoration._feeder.engine import Engine, EngineError
 from restoration._feeder.objects import SKIPPED, Objects
 from restoration._feeder.statements import Place, Statement, StatementReader
-from restoration._feeder.syntax import Names, Word, is_yes, join_words, quoted
+from restoration._feeder.syntax import Word, is_yes, join_words, quoted
 from restoration._feeder.warnings import Warnings
-
-_SETBUSXY = Names(["bus", "x", "y"])
 
 
 class Compiler:
@@ -71,14 +69,13 @@ class Compiler:
             "batchedit": editor.batchedit,
             "new": self._new,
             "set": self._set,
-            "setbusxy": self._setbusxy,
             "edit": editor.edit,
             "select": editor.select,
             **dict.fromkeys(("clear", "clearall"), self._clear),
             **dict.fromkeys(("solve", "solveall"), self._solve),
             **dict.fromkeys(("open", "close"), self._switch),
             **dict.fromkeys(("enable", "disable"), self._enable),
-            **dict.fromkeys(("buscoords", "latlongcoords"), self._buscoords),
+            **dict.fromkeys(("buscoords", "latlongcoords", "setbusxy"), self._locate),
         }
 
     def _why_no_circuit(self) -> str:
@@ -195,23 +192,8 @@ class Compiler:
             if faulty.startswith(f"{kind}."):
                 self._engine.attempt(f"disable {quoted(faulty)}")
 
-    def _buscoords(self, statement: Statement) -> None:
-        path = self._reader.find_named(statement)
-        if path is None:
-            written = " ".join(word.value for word in statement.words)
-            heading = "Coordinate files are missing, so supply them with --coords"
-            self._warnings.add(heading, f"{written} ({statement.place.brief})")
-            return
-        self._reader.count_size(path)
-        lat_first = statement.command != "buscoords"
-        self.xy |= read_coordinates(path, self._warnings, lat_first=lat_first)
-
-    def _setbusxy(self, statement: Statement) -> None:
-        given = dict(_SETBUSXY.label(statement.words)[0])
-        try:
-            self.xy[given["bus"].lower().partition(".")[0]] = float(given["x"]), float(given["y"])
-        except (KeyError, ValueError):
-            self._warnings.add(UNREADABLE, statement.place.brief)
+    def _locate(self, statement: Statement) -> None:
+        self.xy |= coordinates_of(statement, self._reader, self._warnings)
 
     def _pass_on(self, statement: Statement) -> None:
         command, words = statement.command, [word for word in statement.words if word.value]

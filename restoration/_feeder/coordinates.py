@@ -7,18 +7,40 @@ from pathlib import Path
 
 from restoration._errors import InputError
 from restoration._feeder import files
-from restoration._feeder.syntax import split_words
+from restoration._feeder.statements import Statement, StatementReader
+from restoration._feeder.syntax import Names, split_words
 from restoration._feeder.warnings import Warnings
 
 Point = tuple[float, float]
-UNREADABLE = "Coordinates that cannot be read were ignored"
+_UNREADABLE = "Coordinates that cannot be read were ignored"
 
+_SETBUSXY = Names(["bus", "x", "y"])
 _X_HEADER = re.compile(r"x\b|x_|.*_x$|xcoord|lon|lng|east", re.IGNORECASE)
 _Y_HEADER = re.compile(r"y\b|y_|.*_y$|ycoord|lat|north", re.IGNORECASE)
 _BUS_HEADER = re.compile("bus|node|name", re.IGNORECASE)
 _COMMENT = re.compile(r"^\s*#.*|!.*|//.*")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _LIKELY_FILE = re.compile(r"(coord|xy|lat_?lon).*\.(csv|dat|dss|txt)$", re.IGNORECASE)
+
+
+def coordinates_of(
+    statement: Statement, reader: StatementReader, warnings: Warnings
+) -> dict[str, Point]:
+    """What a `BusCoords`, `LatLongCoords` or `SetBusXY` command gives."""
+    if statement.command == "setbusxy":
+        given = dict(_SETBUSXY.label(statement.words)[0])
+        try:
+            return {given["bus"].lower().partition(".")[0]: (float(given["x"]), float(given["y"]))}
+        except (KeyError, ValueError):
+            warnings.add(_UNREADABLE, statement.place.brief)
+    elif path := reader.find_named(statement):
+        reader.count_size(path)
+        return read_coordinates(path, warnings, lat_first=statement.command != "buscoords")
+    else:
+        written = " ".join(word.value for word in statement.words)
+        heading = "Coordinate files are missing, so supply them with --coords"
+        warnings.add(heading, f"{written} ({statement.place.brief})")
+    return {}
 
 
 def read_coordinates(
@@ -37,7 +59,7 @@ def read_coordinates(
             if not found and (named := _header_columns(cells)):
                 columns = named
             elif len(cells) > 1:
-                warnings.add(UNREADABLE, f"{path.name}, line {number}")
+                warnings.add(_UNREADABLE, f"{path.name}, line {number}")
     return found
 
 

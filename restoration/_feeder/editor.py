@@ -105,7 +105,8 @@ class Editor:
     def target(self, statement: Statement) -> str:
         """The object that a statement's first word names, with its class."""
         words = statement.words
-        if not words or not words[0].value or not "object".startswith(words[0].name):
+        keys = ("object", "element")
+        if not (words and words[0].value and any(key.startswith(words[0].name) for key in keys)):
             raise statement.place.refusal(
                 f"'{statement.command}' needs an object first, as in '{statement.command} Line.a'."
             )

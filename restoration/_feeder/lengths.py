@@ -2,10 +2,11 @@
 
 from restoration._feeder.syntax import Word, is_yes
 
-# In the order of the engine's codes.
+# By their first two letters, in the order of the engine's codes.
 _KM_PER = {"no": 0.0, "mi": 1.609344, "kf": 0.3048, "km": 1.0, "m": 1e-3, "ft": 3.048e-4}
 _KM_PER |= {"in": 2.54e-5, "cm": 1e-5, "mm": 1e-6}
 KM_PER_UNIT_CODE = tuple(_KM_PER.values())
+_KM_PER["me"] = _KM_PER["m"]  # "meter"
 
 
 class LengthUnits:
@@ -19,7 +20,7 @@ class LengthUnits:
         """Take in the properties of a line or a line code."""
         for key, value in words:
             if key == "units":
-                self._own[name] = _KM_PER.get(value.lower().replace("me", "m ")[:2].strip(), 0.0)
+                self._own[name] = _KM_PER.get(value.lower()[:2], 0.0)
             elif key == "linecode":
                 self._code[name] = f"linecode.{value.lower()}"
             elif key == "like":

@@ -13,8 +13,8 @@ _SUPPLIED_SHARE_OF_RATED = 0.02
 _ENERGIZED_SHARE_OF_INTACT = 0.5
 # Between these, a voltage is either induced or that of a load whose rating is wrong.
 _LEAST_SERVICE_VOLTS, _DOUBTFUL_SHARE_OF_RATED = 50, 0.2
-# Wide enough for a sagging feeder, and for a rating that is off by the root of three.
-_RATED_PU = (0.4, 2.5)
+# Wide enough for a sagging feeder, but not for a rating that is off by the root of three.
+_RATED_PU = (0.62, 1.5)
 
 
 class LoadMeter:

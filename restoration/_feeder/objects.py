@@ -1,5 +1,6 @@
 """Define and edit a circuit's objects, screening each property and judging each error."""
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from restoration._feeder.datafiles import DataFiles
 from restoration._feeder.engine import Engine, EngineError
 from restoration._feeder.lengths import LengthUnits
 from restoration._feeder.statements import Place
-from restoration._feeder.syntax import Word, is_yes, join_words, quoted, split_words
+from restoration._feeder.syntax import Word, is_yes, join_words, quoted
 from restoration._feeder.warnings import Warnings
 
 SKIPPED = "Commands that could change the network or its loads were skipped"
@@ -134,7 +135,8 @@ class Objects:
         except EngineError as error:
             kept = [word for word in words if word.name in policy.DEVICE_PROPERTIES]
             opens = any(map(devices.says_open, words))
-            self._send(again, kept or [Word("basefreq", "60")], vital=opens)
+            plain = Word("type", "current") if change.kind == "relay" else Word("delay", "0")
+            self._send(again, [plain, *kept], vital=opens)
             if change.name in self.left_out:
                 return
             heading = "Settings of devices that OpenDSS rejects were ignored"
@@ -219,4 +221,4 @@ def _codes_named(change: Change) -> list[str]:
 
 
 def _items(array: str) -> list[str]:
-    return [word.value for word in split_words(array)]
+    return re.findall(r"[^\s,\"']+", array)

@@ -53,6 +53,7 @@ SPELLINGS = {
     "edit": AC + " length=9\nEdit Line.sa length=1\ned Line.AC length=3",
     "property of an object": AC + " length=9\nEdit Line.sa\nLine.ac.length=3",
     "select": AC + " length=9\nEdit Line.sa\nSelect Line.ac\nlength=3",
+    "select element=": AC + " length=9\nEdit Line.sa\nSelect element=Line.ac term=1\nlength=3",
     "set object": AC + " length=9\nEdit Line.sa\nSet object=Line.ac\n~ length=3",
     "batchedit": AC + " length=9\nBatchEdit Line.^\\DC$ length=3",
     "like": "New Line.ac like=ab bus1=a bus2=c length=3 units=km",

@@ -113,6 +113,7 @@ def test_an_open_conductor_has_no_node(tmp_path):
         ("New Recloser.r Line.ab 1 PhaseTrip=0.1", "recloser", "would operate"),
         ("New Relay.r Line.sa 1 Line.ab 1 PhaseCurve=d PhaseTrip=0.1", "relay", "would operate"),
         ("New Fuse.f Line.ab 1 RatedCurrent=90 FuseCurve=gone", "fuse", "Settings of devices"),
+        ("New Relay.r Line.ab 1 type=generic", "relay", "Settings of devices"),
         ("New SwtControl.s Line.ab 1", "switch", None),
         ("Edit Line.ab switch=yes", "switch", None),
         ("Edit Line.ab switch=yes\nNew Fuse.f Line.ab 1 RatedCurrent=90", "fuse", None),
@@ -186,6 +187,11 @@ def test_a_wrong_rated_kv_neither_hides_a_supply_nor_makes_one(tmp_path):
     feeder = read(tmp_path, MODEL + script)
     assert [load.supplied for load in feeder.loads[2:]] == [True, False]
     assert warned(feeder, "rated kV", "load.house is rated for 12,470 V and has 120 V.")
+
+
+@pytest.mark.parametrize("load", ["phases=1 bus1=c.1 kv=12.47", "bus1=c kv=7.2"])
+def test_a_rating_that_is_off_by_the_root_of_three(tmp_path, load):
+    assert warned(read(tmp_path, f"{MODEL}New Load.x {load}"), "rated kV", "load.x")
 
 
 def test_a_second_source_is_a_second_root(tmp_path):
