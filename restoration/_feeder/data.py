@@ -19,6 +19,8 @@ class FeederData:
         xy: Only the buses that the model locates, in its own coordinates.
         script: What the engine was given, so that a replay needs none of the user's files.
         controlled: The branch of each fuse, recloser, relay, SwtControl and RegControl.
+        regulated_bus: For each transformer with a RegControl, the bus of the winding that it reads.
+        base_kv: Of each bus, from phase to ground.
     """
 
     name: str
@@ -31,6 +33,8 @@ class FeederData:
     xy: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     script: Script | None = None
     controlled: Mapping[str, str] = field(default_factory=dict)
+    regulated_bus: Mapping[str, str] = field(default_factory=dict)
+    base_kv: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def tree(self) -> Tree:

@@ -81,7 +81,29 @@ def compile_feeder(
         xy=xy,
         script=script,
         controlled=controlled,
+        regulated_bus=_read_regulated_buses(engine, controlled),
+        base_kv=_read_base_kv(engine),
     )
+
+
+def _read_regulated_buses(engine: Engine, controlled: dict[str, str]) -> dict[str, str]:
+    windings = {
+        controlled[name]: engine.api.RegControls.Winding()
+        for name in engine.each_enabled("regcontrol")
+        if name in controlled
+    }
+    return {
+        name: engine.element(name).BusNames()[winding - 1].partition(".")[0]
+        for name, winding in windings.items()
+    }
+
+
+def _read_base_kv(engine: Engine) -> dict[str, float]:
+    base_kv = {}
+    for number, bus in enumerate(engine.api.Circuit.AllBusNames()):
+        engine.api.Circuit.SetActiveBusi(number)
+        base_kv[bus] = engine.api.Bus.kVBase()
+    return base_kv
 
 
 def _read_loads(engine: Engine, warnings: Warnings) -> tuple[Load, ...]:

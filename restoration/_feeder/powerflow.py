@@ -26,6 +26,13 @@ class _Regulator(NamedTuple):
     max_tap_change: int
 
 
+class Controls(NamedTuple):
+    """The taps of each regulator, as the engine writes them, and the steps of each capacitor."""
+
+    taps: dict[str, str]
+    steps: dict[str, tuple[int, ...]]
+
+
 class PowerFlow:
     """Solves from the last solution, so that taps and capacitors carry over as in the field."""
 
@@ -71,6 +78,29 @@ class PowerFlow:
                 api.RegControls.Name(regulator.name)
                 winding = api.RegControls.TapWinding()
                 api.Text.Command(f"edit {quoted(regulator.transformer)} wdg={winding} tap=1")
+
+    def controls(self) -> Controls:
+        """Where the regulators' taps and the switched capacitors stand."""
+        api, taps, steps = self._engine.api, {}, {}
+        for regulator in self._regulators:
+            self._engine.element(regulator.transformer)
+            taps[regulator.transformer] = api.Properties.Value("taps")
+        for _ in api.Capacitors:
+            steps[api.Capacitors.Name()] = tuple(api.Capacitors.States())
+        return Controls(taps, steps)
+
+    def restore(self, controls: Controls) -> None:
+        """Put the taps and the capacitors back, with no regulator held at neutral."""
+        api, now = self._engine.api, self.controls()
+        self._neutral = frozenset()
+        for transformer, taps in controls.taps.items():
+            if now.taps[transformer] != taps:
+                api.Text.Command(f"edit {quoted(transformer)} taps={taps}")
+        for capacitor, steps in controls.steps.items():
+            if now.steps[capacitor] != steps:
+                api.Capacitors.Name(capacitor)
+                api.Capacitors.Close()  # Its control may have opened its terminals too.
+                api.Capacitors.States(list(steps))
 
     def _flow(self) -> bool:
         """A failure is tried once more from a fresh start."""

@@ -2,18 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from restoration._planning.calendars import calendar_of
 from restoration._planning.duties import Duties, assign_duties
-from restoration._planning.precedence import Flags, Precedence
+from restoration._planning.precedence import AmbiguousFeedError, Flags, Precedence
+from restoration._planning.supply import LoadSupply, any_of, supply_of, weighted
+from restoration._planning.switching_data import SwitchingData
 from restoration._planning.territory import Territory
+from restoration._planning.zones import Zones
 from restoration._progress import Progress, silent
-from restoration._solver.problem import Crew, Floats, Problem
+from restoration._solver.problem import Crew, Floats, Ints, Problem, Routes, variant
 from restoration._solver.rules import Rules
+from restoration._solver.supply import Gate
 from restoration._solver.timeline import Timeline
 from restoration._tables.crews import CrewRow
 from restoration._tables.damage import Damage, Job
@@ -28,6 +32,9 @@ class Case:
         blocked: The jobs that are left out of the problem, and are never done.
         is_waiting: For each load, whether those keep it dark. It then has no weight.
         is_cut_off: For each job, whether they keep it dark even once it is done.
+        load_gate: Where the problem has a supply, the gate of each load. `precedence` then only
+            tells the normal feed.
+        visits: The manual switches that a crew may be sent to. They follow the jobs in the problem.
     """
 
     territory: Territory
@@ -40,12 +47,68 @@ class Case:
     blocked: tuple[Job, ...]
     is_waiting: Flags
     is_cut_off: Flags
+    load_gate: Ints | None = None
+    visits: tuple[str, ...] = ()
+    switching: SwitchingData | None = None
+
+    @property
+    def damaged(self) -> dict[int, str]:
+        """The element of each job by its number, and then of the blocked ones."""
+        return dict(enumerate(job.element for job in (*self.jobs, *self.blocked)))
 
     def restored_min(self, times: Timeline) -> Floats:
         """When each load is back; NaN if it never had supply, and infinity if it is waiting."""
-        minutes = np.append(times.lit, 0.0)[self.precedence.load_fault]
-        minutes[self.is_waiting] = math.inf
+        if self.load_gate is None:
+            minutes = np.append(times.lit, 0.0)[self.precedence.load_fault]
+            minutes[self.is_waiting] = math.inf
+        else:
+            minutes = np.append(times.gates, 0.0)[self.load_gate]
         return np.where(self.territory.is_supplied, minutes, np.nan)
+
+    def finishes(self, times: Timeline) -> list[tuple[str, float]]:
+        """Each damaged element, and when a job on it is finished, which for some is never."""
+        minutes = [*times.finish[: len(self.jobs)].tolist(), *[math.inf] * len(self.blocked)]
+        return list(zip(self.damaged.values(), minutes, strict=True))
+
+    def bus_restored_min(self, times: Timeline) -> Mapping[str, float]:
+        """When each bus has power again. One that never does is infinite, or left out."""
+        if self.switching is not None:
+            return self.switching.bus_min
+        return self.territory.topology.bus_restored_min(self.finishes(times))
+
+    def with_supply(
+        self, supply: LoadSupply, start: Routes = (), after: Mapping[int, list[int]] | None = None
+    ) -> "Case":
+        """The same storm with another supply, routes to search from, and more of `after`."""
+        problem, rules = self.problem, self.problem.rules or Rules()
+        gates = weighted(supply, np.where(self.is_waiting, 0.0, self.territory.load_weight))
+        rules = replace(rules, supply=gates, start=start, after={**rules.after, **(after or {})})
+        begun = {crew.first for crew in problem.crews if crew.first is not None}
+        checked = rules.checked(problem.num_faults, len(problem.crews), begun)
+        return replace(self, problem=variant(problem, rules=checked), load_gate=supply.load_gate)
+
+    def with_visits(self, operate_min: Mapping[str, float]) -> "Case":
+        """The same storm, with an optional job at each of some switches that a road reaches."""
+        territory, problem = self.territory, self.problem
+        sites = [Site(name, territory.feeder.buses_of(name)) for name in operate_min]
+        cut_off = territory.geography.cut_off(sites, self.sites[: problem.num_depots])
+        sites = [site for number, site in enumerate(sites) if number not in cut_off]
+        names, all_sites = [site.label for site in sites], (*self.sites, *sites)
+        travel, rules = territory.geography.travel(all_sites), problem.rules or Rules()
+        added = range(problem.num_faults, problem.num_faults + len(names))
+        problem = replace(
+            problem,
+            parent=np.append(problem.parent, [-1] * len(names)),
+            weight=np.append(problem.weight, [0] * len(names)),
+            repair=np.append(problem.repair, [operate_min[name] for name in names]),
+            travel=travel.minutes,
+            skill=problem.skill + (None,) * len(names),
+            pinned=np.append(problem.pinned, [-1] * len(names)),
+            labels=(*problem.labels, *(f"switch {name}" for name in names)),
+            rules=replace(rules, optional={*rules.optional, *added}),
+        )
+        visits = (*self.visits, *names)
+        return replace(self, sites=all_sites, travel=travel, problem=problem, visits=visits)
 
 
 def build_case(
@@ -56,7 +119,13 @@ def build_case(
     blocked = tuple(job for job in damage.jobs if job.blocked)
     duties = assign_duties(damage._replace(jobs=jobs), crews)
     is_waiting, is_cut_off = _behind(territory, blocked, jobs)
-    precedence = territory.topology.precedence([job.element for job in jobs])
+    elements, is_forest = [job.element for job in jobs], True
+    try:
+        precedence = territory.topology.precedence(elements)
+        # Blocked work may have opened a loop, which the repairs alone do not show.
+        is_forest = not (blocked and territory.feeder.tree.loops)
+    except AmbiguousFeedError:
+        precedence, is_forest = territory.topology.radial.precedence(elements), False
     job_sites = [site_of(territory, job) for job in jobs]
     starts = [
         place_of(territory, crew) if begun is None else job_sites[begun]
@@ -89,7 +158,7 @@ def build_case(
         name=territory.feeder.name,
         rules=_rules(jobs, crews, duties),
     )
-    return Case(
+    case = Case(
         territory,
         jobs,
         tuple(crews),
@@ -101,6 +170,7 @@ def build_case(
         is_waiting,
         is_cut_off,
     )
+    return case if is_forest else case.with_supply(_every_feed(case))
 
 
 def site_of(territory: Territory, job: Job) -> Site:
@@ -130,6 +200,20 @@ def _rules(jobs: Sequence[Job], crews: Sequence[CrewRow], duties: Duties) -> Rul
         urgent=[fault for fault, job in enumerate(jobs) if job.urgent],
         calendars={crew: calendar for crew, calendar in enumerate(calendars) if calendar},
     )
+
+
+def _every_feed(case: Case) -> LoadSupply:
+    """The supply of a feeder with loops. A fault that has a weight is lit with its zone."""
+    feeder = case.territory.feeder
+    zones = Zones(case.territory.topology, case.damaged)
+    supply = supply_of(zones, len(case.jobs))
+    for number, job in enumerate(case.jobs if case.territory.weight == "faults" else ()):
+        bus = feeder.buses_of(job.element)[0]
+        cells = [cell for cell, zone in enumerate(zones.cell_zone) if zone == zones.zone_of[bus]]
+        supply.gates.append(any_of(cells) if bus in feeder.tree.parent else Gate())
+        weight = float(not case.is_cut_off[number])
+        supply.gates.append(Gate((number,), (len(supply.gates) - 1,), weight=weight))
+    return supply
 
 
 def _behind(

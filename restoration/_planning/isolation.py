@@ -1,12 +1,21 @@
 """What is out of service while one element waits for its repair."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 from restoration._feeder.data import FeederData
 from restoration._feeder.parts import Branch
 from restoration._options import Isolation
+
+
+class _Section(NamedTuple):
+    """The buses between some devices. There are none to open if it holds a source."""
+
+    buses: set[str]
+    devices: set[str] | None
 
 
 class Outages:
@@ -33,6 +42,13 @@ class Outages:
             out = {each.name for each in self._bank(branch)} if branch.closed else set()
         return out | (self._devices_round(element) or set())
 
+    def dead_buses(self, element: str) -> Collection[str]:
+        """The buses that nothing may feed while an element waits for its repair."""
+        bus = self._feeder.buses_of(element)[0]
+        if self._devices_round(element):
+            return self._sections[bus].buses
+        return () if element in self._feeder.branch_named else (bus,)
+
     def is_unprotected(self, element: str) -> bool:
         """Whether devices should isolate this damage, and none lies between it and a source."""
         return self._devices_round(element) is None
@@ -49,15 +65,15 @@ class Outages:
         # A damaged device is itself the opening, and an open tie carries no fault.
         if self._isolation == "span" or (branch and (not branch.closed or self._is_device(branch))):
             return set()
-        return self._section_boundary[self._feeder.buses_of(element)[0]]
+        return self._sections[self._feeder.buses_of(element)[0]].devices
 
     @cached_property
-    def _section_boundary(self) -> dict[str, set[str] | None]:
-        """For each bus, the devices round its section; None if the section holds a source."""
+    def _sections(self) -> dict[str, _Section]:
+        """The section of each bus."""
         sources = {source.bus for source in self._feeder.sources}
-        boundary: dict[str, set[str] | None] = {}
+        sections: dict[str, _Section] = {}
         for start in self._feeder.buses:
-            if start in boundary:
+            if start in sections:
                 continue
             section, seen, devices = [start], {start}, set()
             for bus in section:
@@ -67,5 +83,6 @@ class Outages:
                     else:
                         section.extend(other for other in branch.buses if other not in seen)
                         seen.update(branch.buses)
-            boundary.update(dict.fromkeys(section, None if seen & sources else devices))
-        return boundary
+            found = _Section(seen, None if seen & sources else devices)
+            sections.update(dict.fromkeys(section, found))
+        return sections

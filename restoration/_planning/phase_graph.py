@@ -14,7 +14,7 @@ from restoration._feeder.parts import Branch, Terminal
 _WOUND_CLASSES = ("transformer.", "autotrans.")
 
 
-class _Winding(NamedTuple):
+class Winding(NamedTuple):
     """Once all of `inputs` have supply, the transformer gives it to `outputs`."""
 
     element: str
@@ -23,14 +23,20 @@ class _Winding(NamedTuple):
 
 
 class PhaseGraph:
-    """The nodes of a feeder, one for each bus and phase, and the closed elements between them."""
+    """The nodes of a feeder, one for each bus and phase, and the closed elements between them.
+
+    Attributes:
+        conductors: For each node, the nodes that it is joined to, and by which element.
+        sources: The nodes of the sources, each with its `bus.x`.
+        ties: The two nodes that each conductor of an open tie would join, and the tie.
+    """
 
     def __init__(self, feeder: FeederData) -> None:
         self._node_at: dict[str, dict[int, int]] = defaultdict(dict)
         self.bus_of: list[str] = []
-        self._conductors: list[list[tuple[int, str]]] = []
-        self._windings: list[list[_Winding]] = []
-        self._sources = [
+        self.conductors: list[list[tuple[int, str]]] = []
+        self.windings: list[list[Winding]] = []
+        self.sources = [
             (node, f"bus.{source.bus}") for source in feeder.sources for node in self._nodes(source)
         ]
         for branch in feeder.branches:
@@ -38,6 +44,12 @@ class PhaseGraph:
                 self._add_transformer(branch)
             elif branch.closed:
                 self._add_conductors(branch)
+        self.ties = [
+            (*pair, branch.name)
+            for branch in feeder.branches
+            if branch.when_closed and not branch.closed
+            for pair in self._node_pairs(branch.when_closed)
+        ]
         self.intact = self._settle_intact()
 
     def live_nodes(self, bus: str, phases: tuple[int, ...] = ()) -> list[int]:
@@ -51,17 +63,17 @@ class PhaseGraph:
         `out` holds the what-ifs in which each branch, or `bus.x` of a source, is out of service.
         """
         lit = [0] * len(self.bus_of)
-        for node, bus in self._sources:
+        for node, bus in self.sources:
             lit[node] = ((1 << what_ifs) - 1) & ~out.get(bus, 0)
-        queue = deque(node for node, _ in self._sources)
+        queue = deque(node for node, _ in self.sources)
         while queue:
             node = queue.popleft()
-            for other, element in self._conductors[node]:
+            for other, element in self.conductors[node]:
                 passing = lit[node] & ~out[element] if element in out else lit[node]
                 if passing | lit[other] != lit[other]:
                     lit[other] |= passing
                     queue.append(other)
-            for element, inputs, outputs in self._windings[node]:
+            for element, inputs, outputs in self.windings[node]:
                 passing = ~out.get(element, 0)
                 for each in inputs:
                     passing &= lit[each]
@@ -75,28 +87,33 @@ class PhaseGraph:
         if phase not in self._node_at[bus]:
             self._node_at[bus][phase] = len(self.bus_of)
             self.bus_of.append(bus)
-            self._conductors.append([])
-            self._windings.append([])
+            self.conductors.append([])
+            self.windings.append([])
         return self._node_at[bus][phase]
 
     def _nodes(self, terminal: Terminal) -> list[int]:
         return [self._node(terminal.bus, phase) for phase in terminal.nodes if phase]
 
+    def _node_pairs(self, terminals: tuple[Terminal, ...]) -> list[tuple[int, int]]:
+        first, *others = terminals
+        return [
+            (self._node(first.bus, near), self._node(other.bus, far))
+            for other in others
+            for near, far in zip(first.nodes, other.nodes, strict=False)
+            if near and far
+        ]
+
     def _add_conductors(self, branch: Branch) -> None:
-        first, *others = branch.terminals
-        for other in others:
-            for near, far in zip(first.nodes, other.nodes, strict=False):
-                if near and far:
-                    one, two = self._node(first.bus, near), self._node(other.bus, far)
-                    self._conductors[one].append((two, branch.name))
-                    self._conductors[two].append((one, branch.name))
+        for one, two in self._node_pairs(branch.terminals):
+            self.conductors[one].append((two, branch.name))
+            self.conductors[two].append((one, branch.name))
 
     def _add_transformer(self, branch: Branch) -> None:
         windings = [self._nodes(terminal) for terminal in branch.terminals]
         for inputs in windings:
             outputs = [node for nodes in windings if nodes is not inputs for node in nodes]
             for node in inputs:
-                self._windings[node].append(_Winding(branch.name, inputs, outputs))
+                self.windings[node].append(Winding(branch.name, inputs, outputs))
 
     def _settle_intact(self) -> list[int]:
         """Supply with no damage. No winding waits for a neutral or phase that never comes."""
@@ -104,7 +121,7 @@ class PhaseGraph:
             lit = self.supplied({}, 1)
             starved = [
                 winding
-                for node, windings in enumerate(self._windings)
+                for node, windings in enumerate(self.windings)
                 for winding in windings
                 if lit[node] and not all(lit[each] for each in winding.outputs)
                 if not all(lit[each] for each in winding.inputs)

@@ -1,10 +1,11 @@
 """A finished plan, as plain data."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from restoration._planning.case import Case
-from restoration._planning.records import Baseline, Blocked, Change, Repair, Spread
+from restoration._planning.records import Baseline, Blocked, Change, Repair, Spread, Visit
 from restoration._planning.verdict import ReplayData
 from restoration._solver.calendars import Window
 from restoration._solver.problem import Floats
@@ -21,6 +22,8 @@ class PlanData:
             if it waits for blocked work.
         metrics: A share of the customers that never comes back has an infinite time.
         rests: For each crew, when it is off shift before its last finish.
+        bus_min: When each bus has power again, as `Case.bus_restored_min` has it.
+        visits: To manual switches. The sheet is in `case.switching`.
         spread: Percentiles, if any repair time has a sigma.
         changes: From the previous plan, if there is one.
     """
@@ -37,6 +40,8 @@ class PlanData:
     warnings: tuple[str, ...]
     blocked: tuple[Blocked, ...]
     rests: list[list[Window]]
+    bus_min: Mapping[str, float]
+    visits: tuple[Visit, ...] = ()
     spread: Spread | None = None
     changes: tuple[Change, ...] | None = None
 

@@ -1,7 +1,6 @@
 """The whole way from a feeder and its damage to a verified plan."""
 
 import datetime as dt
-import math
 
 import numpy as np
 
@@ -18,14 +17,13 @@ from restoration._planning.notes import (
     job_assumptions,
 )
 from restoration._planning.plan_data import PlanData
-from restoration._planning.scoring import list_blocked, list_repairs, score_rules
+from restoration._planning.scoring import list_blocked, list_stops, score_rules
+from restoration._planning.solving import Solved, solve_case, unused_ties
 from restoration._planning.verdict import ReplayData, by_load_name, judge
 from restoration._progress import Progress
 from restoration._replay.trace import trace_repairs
-from restoration._solver.methods import run_method
 from restoration._solver.rules import CrewsLeaveError
 from restoration._solver.settings import Settings
-from restoration._solver.solution import Solution
 from restoration._solver.timeline import Timeline, rests, timeline
 
 _CREWS_LEAVE = "The crews that could do it leave too soon"
@@ -47,21 +45,24 @@ def plan_storm(storm: Storm, options: PlanOptions, progress: Progress) -> PlanDa
     settings = Settings(time_limit_s=options["time_limit"], seed=options["seed"], progress=progress)
     while True:
         try:
-            solution = run_method(storm.case.problem, options["method"], settings)
+            solved = solve_case(storm.case, options["method"], settings)
         except CrewsLeaveError as error:
-            rows = (storm.case.jobs[job].row for job in error.jobs)
+            rows = (storm.case.jobs[job].row for job in error.jobs if job < len(storm.case.jobs))
             storm = storm.blocking(dict.fromkeys(rows, _CREWS_LEAVE), progress)
         else:
-            return assemble(storm, solution, progress)
+            return assemble(storm, solved, progress)
 
 
 def verify(case: Case, times: Timeline, *, check_limits: bool, progress: Progress) -> ReplayData:
-    """Replay a case's repairs, and hold the forest's times to what OpenDSS shows."""
+    """Replay a case's repairs, and hold its times to what OpenDSS shows."""
     territory = case.territory
-    finishes = [(job.element, float(at)) for job, at in zip(case.jobs, times.finish, strict=True)]
+    rules, sheet = territory.switching, case.switching.steps if case.switching else ()
     trace = trace_repairs(
         territory.feeder,
-        finishes + [(job.element, math.inf) for job in case.blocked],
+        case.finishes(times),
+        sheet=sheet,
+        limits=rules.limits if rules else None,
+        switches=rules.switches if rules else None,
         isolation=territory.isolation,
         check_limits=check_limits,
         progress=progress,
@@ -70,24 +71,28 @@ def verify(case: Case, times: Timeline, *, check_limits: bool, progress: Progres
     return judge(territory.feeder, trace, promised, territory.customers.count)
 
 
-def assemble(storm: Storm, solution: Solution, progress: Progress) -> PlanData:
+def assemble(storm: Storm, solved: Solved, progress: Progress) -> PlanData:
     """Time some routes, replay them, and gather what the report needs."""
-    case, damage, roster, start = storm.case, storm.damage, storm.roster, storm.start
+    case, solution, ties_open = solved
+    damage, roster, start = storm.damage, storm.roster, storm.start
     territory = case.territory
     times = timeline(case.problem, solution.routes)
     replay = verify(case, times, check_limits=True, progress=progress)
     progress("Tracing the routes", None)
-    repairs = list_repairs(case, solution.routes, times)
+    bus_min = case.bus_restored_min(times)
+    repairs, visits = list_stops(case, solution.routes, times, bus_min)
     restored_min = case.restored_min(times)
-    end_min = float(times.finish.max(initial=0.0))
+    end_min = max((repair.finish_min for repair in repairs), default=0.0)
     metrics = reliability(restored_min, territory.customers.count, territory.load_kw, end_min)
     metrics["last_repair_min"] = end_min
-    metrics["drive_km"] = sum((repair.drive_km for repair in repairs), 0.0)
+    legs_km = [repair.drive_km for repair in repairs] + [visit.drive_km for visit in visits]
+    metrics["drive_km"] = sum(legs_km, 0.0)
     if case.blocked:
         metrics["customers_waiting"] = int(territory.customers.count[np.isinf(restored_min)].sum())
     assumptions = [*territory.assumptions, *crew_assumptions(case, roster)]
-    assumptions += [*damage.assumptions, *job_assumptions(case)]
+    assumptions += [*damage.assumptions, *job_assumptions(storm.case)]
     warnings = [*territory.warnings, *damage.warnings, *roster.warnings, *case_warnings(case)]
+    warnings += unused_ties(case, times, bus_min)
     warnings += clock_warnings(start, 0.0, end_min)
     if solution.interrupted:
         warnings.append("The search was interrupted. This is the best plan that it had found.")
@@ -97,11 +102,13 @@ def assemble(storm: Storm, solution: Solution, progress: Progress) -> PlanData:
         repairs=repairs,
         restored_min=restored_min,
         metrics=metrics,
-        baselines=score_rules(case, solution.objective, end_min),
+        baselines=score_rules(storm.case, solution.objective, end_min, ties_open),
         replay=replay,
         start=start,
         assumptions=tuple(assumptions),
         warnings=tuple(dict.fromkeys([*warnings, *replay.warnings])),
-        blocked=list_blocked(case),
+        blocked=list_blocked(case, restored_min),
+        bus_min=bus_min,
+        visits=visits,
         rests=rests(case.problem, solution.routes, times),
     )

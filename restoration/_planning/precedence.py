@@ -8,6 +8,8 @@ to light it, and if those sets nest.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +26,7 @@ Flags = NDArray[np.bool_]
 
 
 class AmbiguousFeedError(InputError):
-    """The damage does not make a forest. A study draws again."""
+    """The damage does not make a forest. A plan then takes a supply, and a study draws again."""
 
 
 class Precedence(NamedTuple):
@@ -47,15 +49,15 @@ class Topology:
     def __init__(self, feeder: FeederData, isolation: Isolation) -> None:
         self.feeder = feeder
         self.outages = Outages(feeder, isolation)
-        self._graph = PhaseGraph(feeder)
-        self._load_nodes = [
-            self._graph.live_nodes(*load.terminal) if load.supplied else [] for load in feeder.loads
+        self.graph = PhaseGraph(feeder)
+        self.load_nodes = [
+            self.graph.live_nodes(*load.terminal) if load.supplied else [] for load in feeder.loads
         ]
 
     def precedence(self, elements: Sequence[str]) -> Precedence:
         """The forest for damaged elements. One that is listed twice needs two repairs."""
         needs = self._needs(elements)
-        load_needs = [_union(needs[node] for node in nodes) for nodes in self._load_nodes]
+        load_needs = [_union(needs[node] for node in nodes) for nodes in self.load_nodes]
         by_load = sorted(set(load_needs) - {0}, key=int.bit_count)
         sets = by_load + sorted(set(needs) - {0, *by_load}, key=int.bit_count)
         flags = _flags(sets, len(elements))
@@ -67,17 +69,27 @@ class Topology:
 
         # A tie, or a span of a whole loop, darkens nothing. It hangs below what feeds it.
         for fault in np.flatnonzero(~flags.any(axis=0)).tolist():
-            nodes = self._graph.live_nodes(self.feeder.buses_of(elements[fault])[0])
+            nodes = self.graph.live_nodes(self.feeder.buses_of(elements[fault])[0])
             parent[fault] = lowest_of[needs[nodes[0]]] if nodes else -1
         load_fault = np.array([lowest_of[each] for each in load_needs], dtype=np.int64)
         return Precedence(parent, load_fault, _last_alike(flags, top_down))
+
+    @cached_property
+    def radial(self) -> "Topology":
+        """The feeder with each loop opened at one branch, so that any damage makes a forest."""
+        cuts = {frozenset(branch.buses) for branch in self.feeder.tree.loops}
+        branches = (b for b in self.feeder.branches if frozenset(b.buses) not in cuts)
+        opened = (
+            b._replace(closed=False) for b in self.feeder.branches if frozenset(b.buses) in cuts
+        )
+        return Topology(replace(self.feeder, branches=(*branches, *opened)), "span")
 
     def restored_min(self, repairs: Sequence[tuple[str, float]]) -> dict[str, float | None]:
         """When each load is back, given (element, finish) pairs. Holds in a mesh too."""
         node_min = self._node_restored_min(repairs)
         return {
             load.name: max((node_min[n] for n in nodes), default=0.0) if load.supplied else None
-            for load, nodes in zip(self.feeder.loads, self._load_nodes, strict=True)
+            for load, nodes in zip(self.feeder.loads, self.load_nodes, strict=True)
         }
 
     def darkened(self, damage: Iterable[tuple[str, int]], what_ifs: int) -> list[int]:
@@ -86,14 +98,14 @@ class Topology:
         for element, damaged_in in damage:
             for name in self.outages.taken_out(element):
                 out[name] |= damaged_in
-        lit, everything = self._graph.supplied(out, what_ifs), (1 << what_ifs) - 1
-        return [_union(everything ^ lit[node] for node in nodes) for nodes in self._load_nodes]
+        lit, everything = self.graph.supplied(out, what_ifs), (1 << what_ifs) - 1
+        return [_union(everything ^ lit[node] for node in nodes) for nodes in self.load_nodes]
 
     def bus_restored_min(self, repairs: Sequence[tuple[str, float]]) -> dict[str, float]:
         """When all the phases of each bus are back. Buses with no supply are left out."""
         bus_min: dict[str, float] = {}
         for node, minutes in self._node_restored_min(repairs).items():
-            bus = self._graph.bus_of[node]
+            bus = self.graph.bus_of[node]
             bus_min[bus] = max(minutes, bus_min.get(bus, 0.0))
         return bus_min
 
@@ -103,7 +115,7 @@ class Topology:
         for element, finish in repairs:
             for name in self.outages.taken_out(element):
                 out[name] |= (1 << bisect_left(moments, finish)) - 1
-        lit = self._graph.supplied(out, len(moments))
+        lit = self.graph.supplied(out, len(moments))
         # Supply, once back, stays, so counting the lit moments tells the first.
         return {node: moments[-each.bit_count()] for node, each in enumerate(lit) if each}
 
@@ -114,10 +126,10 @@ class Topology:
             for name in self.outages.taken_out(element):
                 out_until[name] |= 1 << fault
         everything = (1 << len(elements)) - 1
-        lit = self._graph.supplied(out_until, len(elements))
+        lit = self.graph.supplied(out_until, len(elements))
         needs = [
             everything ^ what_ifs if is_live else 0
-            for what_ifs, is_live in zip(lit, self._graph.intact, strict=True)
+            for what_ifs, is_live in zip(lit, self.graph.intact, strict=True)
         ]
         self._check_one_feed(elements, out_until, needs)
         return needs
@@ -132,15 +144,15 @@ class Topology:
             for faults in set(out_until.values())
         }
         out = {name: still_out[faults] for name, faults in out_until.items()}
-        lit = self._graph.supplied(out, len(what_if))
+        lit = self.graph.supplied(out, len(what_if))
         dark = {
-            self._graph.bus_of[node]
+            self.graph.bus_of[node]
             for node, repaired in enumerate(needs)
-            if self._graph.intact[node] and not lit[node] >> what_if[repaired] & 1
+            if self.graph.intact[node] and not lit[node] >> what_if[repaired] & 1
         }
         if not dark:
             return
-        needed_there = _union(needs[n] for bus in dark for n in self._graph.live_nodes(bus))
+        needed_there = _union(needs[n] for bus in dark for n in self.graph.live_nodes(bus))
         bordering = _union(
             faults for name, faults in out_until.items() if dark & set(self.feeder.buses_of(name))
         )

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from restoration._solver.problem import Floats
 from restoration._tables.job import Job
 
+TIES_OPEN = "ties_open"
+
 
 class Repair(NamedTuple):
     """One stop of a crew. Times are minutes from the start.
@@ -42,6 +44,21 @@ class Repair(NamedTuple):
     points: Floats
     job: Job
     after: tuple[str, ...]
+
+
+class Visit(NamedTuple):
+    """A crew's stop at a manual switch, with the fields of a `Repair`."""
+
+    element: str
+    crew: str
+    depart_min: float
+    drive_min: float
+    drive_km: float
+    arrive_min: float
+    start_min: float
+    finish_min: float
+    xy: tuple[float, float] | None
+    points: Floats
 
 
 class Blocked(NamedTuple):

@@ -1,14 +1,18 @@
 """From the solver's routes to repairs in time, and to what a dispatcher's rules would cost."""
 
+import itertools
 import math
+from collections import Counter
+from collections.abc import Mapping
+from operator import attrgetter
 
 import numpy as np
 
 from restoration._planning.case import Case, site_of
 from restoration._planning.metrics import reliability
-from restoration._planning.records import Baseline, Blocked, Repair
+from restoration._planning.records import TIES_OPEN, Baseline, Blocked, Repair, Visit
 from restoration._solver import dispatch
-from restoration._solver.problem import Ints, Routes, top_down
+from restoration._solver.problem import Floats, Ints, Routes, top_down
 from restoration._solver.timeline import Timeline, timeline
 
 _RULES = (
@@ -19,52 +23,64 @@ _RULES = (
 )
 
 
-def list_repairs(case: Case, routes: Routes, times: Timeline) -> tuple[Repair, ...]:
-    """Every repair, in the order in which they finish."""
+def list_stops(
+    case: Case, routes: Routes, times: Timeline, bus_min: Mapping[str, float]
+) -> tuple[tuple[Repair, ...], tuple[Visit, ...]]:
+    """Every repair, and every visit to a switch, in the order in which they finish."""
     problem = case.problem
-    restored = _customers_restored(case, times)
+    restored, lit_min = _customers_restored(case, times), _energized_min(case, times, bus_min)
     name_of = {job.row: job.name for job in case.jobs}
-    lit_min = np.where(case.is_cut_off, math.inf, times.lit[case.precedence.lit_with])
-    repairs = []
+    elements = [*(job.element for job in case.jobs), *case.visits]
+    repairs, visits = [], []
     for row, crew, route in zip(case.crews, problem.crews, routes, strict=True):
-        place = crew.start
-        for order, fault in enumerate(route, start=1):
-            job, site = case.jobs[fault], problem.num_depots + fault
+        place, orders = crew.start, itertools.count(1)
+        for fault in route:
+            site = problem.num_depots + fault
             leg = case.travel.leg(place, site)
-            repair = Repair(
-                fault=fault,
-                element=job.element,
+            stop = Visit(
+                element=elements[fault],
                 crew=row.name,
-                order=order,
                 depart_min=float(times.depart[fault]),
                 drive_min=float(problem.travel[place, site]),
                 drive_km=float(leg.km),
                 arrive_min=float(times.arrive[fault]),
                 start_min=float(times.start[fault]),
-                repair_min=job.repair_min,
                 finish_min=float(times.finish[fault]),
+                xy=case.territory.geography.position(case.sites[site]),
+                points=leg.points,
+            )
+            place = site
+            if fault >= len(case.jobs):
+                visits.append(stop)
+                continue
+            job = case.jobs[fault]
+            repair = Repair(
+                fault=fault,
+                order=next(orders),
+                repair_min=job.repair_min,
                 energized_min=float(lit_min[fault]),
                 customers_restored=int(restored[fault]),
                 skill=problem.skill[fault],
                 started=job.started,
-                xy=case.territory.geography.position(case.sites[site]),
-                points=leg.points,
                 job=job,
                 after=tuple(name_of[row] for row in job.after),
+                **stop._asdict(),
             )
             repairs.append(repair)
-            place = site
-    return tuple(sorted(repairs, key=lambda repair: repair.finish_min))
+    by_finish = attrgetter("finish_min")
+    return tuple(sorted(repairs, key=by_finish)), tuple(sorted(visits, key=by_finish))
 
 
-def list_blocked(case: Case) -> tuple[Blocked, ...]:
+def list_blocked(case: Case, restored_min: Floats) -> tuple[Blocked, ...]:
     """The blocked jobs, those that keep the most customers dark first."""
     territory, count = case.territory, len(case.blocked)
     if not count:
         return ()
     alone = [(job.element, 1 << number) for number, job in enumerate(case.blocked)]
     customers: dict[int, float] = {}
-    for load, what_ifs in enumerate(territory.topology.darkened(alone, count)):
+    darkened = territory.topology.darkened(alone, count)
+    for load in np.flatnonzero(np.isinf(restored_min)).tolist():
+        what_ifs = darkened[load]
         customers[what_ifs] = customers.get(what_ifs, 0.0) + territory.customers.count.item(load)
     blocked = (
         Blocked(
@@ -77,25 +93,48 @@ def list_blocked(case: Case) -> tuple[Blocked, ...]:
     return tuple(sorted(blocked, key=lambda each: -each.customers_waiting))
 
 
-def score_rules(case: Case, objective: float, until_min: float) -> tuple[Baseline, ...]:
-    """Each dispatch rule beside a plan's objective. Waiting loads count up to `until_min`."""
+def score_rules(
+    case: Case, objective: float, until_min: float, ties_open: Routes | None = None
+) -> tuple[Baseline, ...]:
+    """Each dispatch rule beside a plan's objective. Waiting loads count up to `until_min`.
+
+    The rules switch nothing. `ties_open` is our own plan if it does not either.
+    """
     territory = case.territory
+    routes = {rule.__name__: rule(case.problem) for rule in _RULES}
     baselines = []
-    for rule in _RULES:
-        times = timeline(case.problem, rule(case.problem))
+    for rule, chosen in (routes if ties_open is None else routes | {TIES_OPEN: ties_open}).items():
+        times = timeline(case.problem, chosen)
         restored_min = case.restored_min(times)
         figures = reliability(restored_min, territory.customers.count, territory.load_kw, until_min)
         saving = 1 - objective / times.objective if times.objective else 0.0
         baselines.append(
-            Baseline(
-                rule.__name__, times.objective, figures["customer_minutes"], saving, restored_min
-            )
+            Baseline(rule, times.objective, figures["customer_minutes"], saving, restored_min)
         )
     return tuple(baselines)
 
 
+def _energized_min(case: Case, times: Timeline, bus_min: Mapping[str, float]) -> Floats:
+    if case.load_gate is None:
+        return np.where(case.is_cut_off, math.inf, times.lit[case.precedence.lit_with])
+    feeder = case.territory.feeder
+
+    def live_min(bus: str) -> float:
+        return bus_min.get(bus, math.inf if bus in feeder.tree.parent else 0.0)
+
+    ends_min = [min(map(live_min, feeder.buses_of(job.element))) for job in case.jobs]
+    return np.maximum(times.finish[: len(case.jobs)], ends_min)
+
+
 def _customers_restored(case: Case, times: Timeline) -> Ints:
     """Credit each load to the last repair that it waits for."""
+    if case.load_gate is not None:
+        back: Counter[float] = Counter()
+        for minute, customers in zip(
+            case.restored_min(times), case.territory.customers.count, strict=True
+        ):
+            back[minute] += int(customers) if minute else 0
+        return np.array([back.pop(at, 0) for at in times.finish[: len(case.jobs)]], dtype=np.int64)
     parent = case.problem.parent
     last_above = np.arange(len(parent))
     for fault in top_down(parent):

@@ -1,21 +1,27 @@
 """All that stays the same from one storm to the next: the feeder, its map and its customers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from restoration._errors import InputError
 from restoration._feeder.data import FeederData
-from restoration._options import Isolation, Weight, check_choice
+from restoration._feeder.sheet import Limits
+from restoration._options import Isolation, Switching, Weight, check_choice
 from restoration._options.keywords import TerritoryOptions
 from restoration._paths import bundled
 from restoration._phrases import some_of
 from restoration._planning.precedence import Topology
+from restoration._planning.switching_data import SwitchingRules
 from restoration._progress import Progress, silent
 from restoration._replay.records import NO_DEVICES
 from restoration._solver.problem import Floats
 from restoration._tables.customers import Customers, read_customers
 from restoration._tables.names import find_bus
+from restoration._tables.switches import read_switches
 from restoration._travel.locate import locate
 from restoration._travel.model import Geography
 
@@ -40,6 +46,7 @@ class Territory:
 
     Attributes:
         depot: The bus where crews start unless they say otherwise; None for the substation.
+        switching: None if it is off.
     """
 
     feeder: FeederData
@@ -48,6 +55,7 @@ class Territory:
     weight: Weight
     isolation: Isolation
     depot: str | None
+    switching: SwitchingRules | None = None
 
     @cached_property
     def topology(self) -> Topology:
@@ -77,14 +85,21 @@ class Territory:
         if (self.customers.count == 1).all():
             notes.append("Every load is one customer. A customer table can give real counts.")
         notes.append(_ISOLATION_ASSUMPTIONS[self.isolation])
+        if self.switching is None:
+            return [
+                *notes,
+                "Ties stay open, no generator lights an island, and repair times are known.",
+            ]
         return [
             *notes,
-            "Ties stay open, no generator lights an island, and repair times are known.",
+            *self.switching.assumptions(),
+            "No generator lights an island, and repair times are known.",
         ]
 
     @property
     def warnings(self) -> list[str]:
         notes = [*self.feeder.warnings, *self.geography.warnings, *self.customers.warnings]
+        notes += self.switching.notes(self.feeder) if self.switching else []
         if self.isolation == "device" and not self.device_kinds:
             notes.append(NO_DEVICES)
         if self.isolation == "device" and self.device_kinds == {"switch"}:
@@ -119,6 +134,7 @@ def build_territory(
     depot = options.get("depot")
     depot_bus = None if depot is None else find_bus(feeder, depot, "The depot")
     counts = read_customers(options.get("customers"), feeder)
+    switching = _read_switching(feeder, options)
     geography = locate(
         feeder,
         roads=options.get("roads"),
@@ -128,4 +144,19 @@ def build_territory(
         xy_units=options.get("xy_units"),
         progress=progress,
     )
-    return Territory(feeder, geography, counts, weight, isolation, depot_bus)
+    return Territory(feeder, geography, counts, weight, isolation, depot_bus, switching)
+
+
+def _read_switching(feeder: FeederData, options: Mapping[str, Any]) -> SwitchingRules | None:
+    mode: Switching = options.get("switching") or "off"
+    table = options.get("switches")
+    if mode == "off" and table is None:
+        return None
+    if options.get("weight") == "faults":
+        raise InputError(
+            "Switching brings power to loads, and the weight 'faults' counts none. Use the weight "
+            "'customers' or 'kw'."
+        )
+    switches, warnings = read_switches(mode, table, feeder)
+    given = {name: float(options[name]) for name in Limits._fields if options.get(name) is not None}
+    return SwitchingRules(mode, switches, Limits(**given), warnings)

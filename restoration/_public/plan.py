@@ -96,6 +96,11 @@ class Plan:
         return plan_frames.table_frame(self._document, "loads")
 
     @property
+    def switching(self) -> pd.DataFrame:
+        """A row for each step of the switching sheet, as in switching.csv."""
+        return plan_frames.table_frame(self._document, "switching")
+
+    @property
     def blocked(self) -> pd.DataFrame:
         """A row for each job that is left out of the routes, with the `reason`."""
         return plan_frames.table_frame(self._document, "blocked")

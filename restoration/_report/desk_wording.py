@@ -39,8 +39,8 @@ def order_lines(plan: PlanDocument) -> list[str]:
             repair["element"],
             repair["crew"],
             f"{repair['drive_km']:,.1f}",
-            _when(plan, repair["arrive_min"]),
-            _when(plan, repair["finish_min"]),
+            when(plan, repair["arrive_min"]),
+            when(plan, repair["finish_min"]),
             f"{repair['customers_restored']:,}",
         )
         for repair in repairs[:_MAX_REPAIRS_SHOWN]
@@ -77,8 +77,8 @@ def priority_lines(plan: PlanDocument) -> list[str]:
         if not load["restored_min"]:
             return "kept its power"
         p90_min = load.get("restored_p90_min")
-        likely = "" if p90_min is None else f", 90% sure by {_when(plan, p90_min)}"
-        return f"back {'at' if plan.start else 'after'} {_when(plan, load['restored_min'])}{likely}"
+        likely = "" if p90_min is None else f", 90% sure by {when(plan, p90_min)}"
+        return f"back {'at' if plan.start else 'after'} {when(plan, load['restored_min'])}{likely}"
 
     rows = [(load["name"], back(load)) for load in loads[:_MAX_SHOWN]]
     return ["Priority loads:", *_indented(rows, left=2), *_more(loads, len(rows))] if rows else []
@@ -110,8 +110,8 @@ def outlook_lines(plan: PlanDocument) -> list[str]:
         who = "all but the waiting" if metrics.get("customers_waiting") else "all"
         lines.append(
             f"To publish: {who} back {'by' if plan.start else 'within'} "
-            f"{_when(plan, metrics['restored_p50_min'])} as likely as not, and 90% sure "
-            f"{'by' if plan.start else 'within'} {_when(plan, metrics['restored_p90_min'])}."
+            f"{when(plan, metrics['restored_p50_min'])} as likely as not, and 90% sure "
+            f"{'by' if plan.start else 'within'} {when(plan, metrics['restored_p90_min'])}."
         )
     if "changes" in plan.fields:
         at_least = "at least " if metrics.get("customers_waiting") else ""
@@ -123,7 +123,8 @@ def outlook_lines(plan: PlanDocument) -> list[str]:
     return lines
 
 
-def _when(plan: PlanDocument, minutes: float) -> str:
+def when(plan: PlanDocument, minutes: float) -> str:
+    """A time of a plan, by the clock if it has one."""
     if plan.start is None or minutes == math.inf:
         return duration(minutes)
     moment = clock_time(plan.start, minutes)

@@ -11,6 +11,7 @@ from restoration._planning.records import Repair
 from restoration._planning.verdict import ReplayData, finite_or_none
 from restoration._report import rows
 from restoration._report.replay_document import findings
+from restoration._report.switching import switching_fields, switching_table
 
 
 class PlanDocument(NamedTuple):
@@ -46,6 +47,7 @@ def plan_document(plan: PlanData) -> PlanDocument:
         "blocked": rows.blocked_table(plan),
         "repairs": rows.repair_table(plan),
         "loads": rows.load_table(plan),
+        "switching": switching_table(plan),
     }
     if plan.changes is not None:
         tables["changes"] = rows.change_table(plan)
@@ -77,6 +79,7 @@ def _fields(plan: PlanData, tables: dict[str, rows.Rows]) -> dict[str, Any]:
         "assumptions": list(plan.assumptions),
         "warnings": list(plan.warnings),
         **tables,
+        **switching_fields(plan),
         "replay": findings(plan.replay),
     }
 

@@ -10,7 +10,7 @@ VERMILION = "#d55e00"
 # Their oranges and yellow mean power and damage, so the fourth is ours, set apart by lightness.
 _CREW_COLOURS = ("#56b4e9", "#cc79a7", "#009e73", "#e6d9b8")
 # As lengths of dash and gap, so that the rules differ in print too.
-RULE_DASHES = ((7, 4), (1.5, 3.5), (9, 3, 1.5, 3), (3.5, 3))
+RULE_DASHES = ((7, 4), (1.5, 3.5), (9, 3, 1.5, 3), (3.5, 3), (14, 3), (5, 2, 1.5, 2, 1.5, 2))
 
 
 def tells_apart(crew_count: int) -> bool:

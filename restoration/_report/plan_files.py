@@ -17,7 +17,7 @@ from restoration._report.replay_document import replay_of
 from restoration._report.rows import BASELINE_FIELDS
 from restoration._tables.dates import start_of
 
-_TABLES = ("repairs", "loads", "blocked", "changes")
+_TABLES = ("repairs", "loads", "blocked", "changes", "switching")
 PLAN_FILES = ("plan.json", *(f"{name}.csv" for name in _TABLES), "routes.geojson", "report.html")
 
 
@@ -26,7 +26,7 @@ def save_plan(plan: PlanDocument, folder: Path) -> list[Path]:
     has_routes = plan.on_map and plan.ways is not None
     tables = {
         f"{name}.csv": csv_text(plan.columns[name], plan.fields[name], PLAN_FORMAT)
-        if plan.fields.get(name) or (name in plan.fields and name != "blocked")
+        if _is_written(name, plan.fields)
         else None
         for name in _TABLES
     }
@@ -79,6 +79,12 @@ def read_plan(source: Path) -> PlanDocument:
 def json_text(content: Any, indent: int | None = 1) -> str:
     """Strict JSON, in ASCII so that it reads the same in any code page."""
     return json.dumps(content, indent=indent, allow_nan=False) + "\n"
+
+
+def _is_written(table: str, fields: dict[str, Any]) -> bool:
+    if table == "switching":
+        return "switching_rules" in fields
+    return bool(fields.get(table)) or (table in fields and table != "blocked")
 
 
 def _columns(rows: list[dict[str, Any]], table: Path | None) -> list[str]:

@@ -12,13 +12,18 @@ from restoration._planning.verdict import ReplayData
 from restoration._report.document import PlanDocument
 from restoration._report.replay_document import VIOLATIONS, step_fields
 from restoration._report.rows import BLOCKED_FIELDS, CLOCK_COLUMNS
+from restoration._report.switching import SWITCHING_FIELDS
 
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
 
 # For a plan that has no such table, or no row to show its columns.
-_USUAL_COLUMNS = {"blocked": BLOCKED_FIELDS, "changes": Change._fields}
+_USUAL_COLUMNS = {
+    "blocked": BLOCKED_FIELDS,
+    "changes": Change._fields,
+    "switching": SWITCHING_FIELDS,
+}
 _MAY_BE_NULL = {"restored_min", "restored_p50_min", "restored_p90_min", "previous_min", "new_min"}
 
 
@@ -31,6 +36,8 @@ def table_frame(plan: PlanDocument, table: str) -> pd.DataFrame:
 
     def is_clock(column: str) -> bool:
         """A column of the user's may have such a name too, and no minutes beside it."""
+        if table == "switching":
+            return column == "time"
         return column in CLOCK_COLUMNS and f"{column.removesuffix('_at')}_min" in columns
 
     if plan.start is not None:

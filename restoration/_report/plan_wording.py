@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from restoration._phrases import counted, duration
@@ -9,6 +10,7 @@ from restoration._planning.verdict import ReplayData
 from restoration._report import desk_wording
 from restoration._report.document import PlanDocument
 from restoration._report.rows import Rows
+from restoration._report.switching import switching_lines
 
 _MAX_MISMATCHES_SHOWN = 10
 _MILESTONES = {
@@ -38,6 +40,7 @@ def describe_plan(plan: PlanDocument) -> str:
         [head],
         desk_wording.blocked_lines(plan),
         desk_wording.order_lines(plan),
+        switching_lines(fields, partial(desk_wording.when, plan)),
         desk_wording.priority_lines(plan),
         desk_wording.change_lines(plan),
         [*outcome, *verdict_lines(plan.replay), *limit_lines(plan.replay)],

@@ -109,9 +109,8 @@ def plan_scene(plan: PlanData) -> tuple[Scene, Legs]:
 def restored_min(plan: PlanData) -> tuple[dict[str, float], dict[str, float]]:
     """When each bus, and each branch, has power again. What never has any is left out."""
     territory = plan.case.territory
-    finishes = [(repair.element, repair.finish_min) for repair in plan.repairs]
-    finishes += [(job.element, math.inf) for job in plan.case.blocked]
-    bus_min, repaired_min = territory.topology.bus_restored_min(finishes), dict(finishes)
+    bus_min, repaired_min = dict(plan.bus_min), {r.element: r.finish_min for r in plan.repairs}
+    repaired_min |= {job.element: math.inf for job in plan.case.blocked}
     branch_min = {
         branch.name: max(repaired_min.get(branch.name, 0.0), *(bus_min[b] for b in branch.buses))
         for branch in territory.feeder.branches

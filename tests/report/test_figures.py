@@ -54,7 +54,7 @@ def test_frames_point_away_from_the_source_and_need_no_coordinates(branched, ax)
     assert branched.buses.set_index("name")["parent"]["e"] == "d"
     assert branched.loads["customers"].tolist() == [1, 10, 2, 4, 20]
     assert branched.buses.geometry.isna().all()
-    assert sketch("s-a", loads={}).loads.empty
+    assert Feeder(sketch("s-a", loads={})).loads.empty
     assert len(branched.plot_map(ax).collections[0].get_segments()) == 5
 
 

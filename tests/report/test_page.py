@@ -160,7 +160,7 @@ def test_hostile_names_stay_text_and_a_failed_replay_is_loud(open_report, hostil
 
 def test_a_thousand_faults_fit_in_a_mail(open_report, data, demo, tmp_path, monkeypatch):
     # A replay of a thousand steps takes a minute, and the page shows at most 15 of them.
-    monkeypatch.setattr(planner, "verify", lambda *_, **__: demo.replay)
+    monkeypatch.setattr(planner, "verify", lambda *_, **__: demo.replay._data)
     feeder = restoration.load_feeder(data / "feeders" / "ieee8500" / "Master.dss")
     damage = restoration.draw_damage(feeder, faults=1000)
     page = open_report(restoration.plan(feeder, damage, crews=40, method="gid"))

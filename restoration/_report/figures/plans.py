@@ -58,7 +58,7 @@ def plot_curve(plan: PlanData, ax: Axes | None) -> Axes:
     ax.step(*own, where="post", color=palette.BLUE, linewidth=2.2, label="This plan", zorder=3)
     end_min = max(own.minutes[-1], 1.0)
     rules = sorted(plan.baselines, key=lambda rule: rule.objective)
-    for rule, dashes in zip(rules, palette.RULE_DASHES, strict=True):
+    for rule, dashes in zip(rules, palette.RULE_DASHES, strict=False):
         curve = outage_curve(plan, rule.restored_min)
         colour = palette.INK if rule is rules[0] else palette.GREY
         label = rule.title.capitalize()

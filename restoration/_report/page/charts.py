@@ -53,7 +53,7 @@ def curve_chart(plan: PlanData) -> dict[str, Any]:
         "path": _steps(own, x, y),
         "rules": [
             (rule, _steps(curve, x, y), " ".join(map(str, dashes)))
-            for rule, curve, dashes in zip(rules, curves, RULE_DASHES, strict=True)
+            for rule, curve, dashes in zip(rules, curves, RULE_DASHES, strict=False)
         ],
         "is_weighted": not math.isclose(plan.solution.objective, plan.metrics["customer_minutes"]),
     }

@@ -1,0 +1,57 @@
+"""Route the crews of a case, with the switching if there is any."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration._phrases import counted, some_of
+from restoration._planning.case import Case
+from restoration._planning.supply import supply_of
+from restoration._planning.switching.search import plan_switching
+from restoration._planning.zones import Zones
+from restoration._solver.methods import run_method
+from restoration._solver.problem import Routes
+from restoration._solver.settings import Settings
+from restoration._solver.solution import Solution
+from restoration._solver.supply import Gate, gate_times
+from restoration._solver.timeline import Timeline
+
+
+class Solved(NamedTuple):
+    """A solution and the case that times it; with switching, also the routes without it."""
+
+    case: Case
+    solution: Solution
+    ties_open: Routes | None = None
+
+
+def solve_case(case: Case, method: str, settings: Settings) -> Solved:
+    """The plan with the ties open comes first, so that switching can only improve on it."""
+    solution = run_method(case.problem, method, settings)
+    rules = case.territory.switching
+    if rules is None:
+        return Solved(case, solution)
+    return Solved(*plan_switching(case, solution, rules, settings), ties_open=solution.routes)
+
+
+def unused_ties(case: Case, times: Timeline, bus_min: Mapping[str, float]) -> list[str]:
+    """With switching off, a line that tells of dark loads which a tie could reach."""
+    territory = case.territory
+    ties = [branch for branch in territory.feeder.branches if branch.when_closed]
+    if territory.switching is not None or not ties:
+        return []
+    names = [t.name for t in ties if len({bus_min.get(bus, np.inf) for bus in t.buses}) > 1]
+    if not names:
+        return []
+    zones = Zones(territory.topology, case.damaged, names)
+    closable = {zones.link_of[name]: Gate() for name in names}
+    gates, load_gate = supply_of(zones, len(case.jobs), closable)
+    by_ties_min = np.append(gate_times(gates, times.finish.tolist()), np.nan)[load_gate]
+    customers = territory.customers.count[by_ties_min < case.restored_min(times)].sum()
+    if not customers:
+        return []
+    return [
+        f"Open ties ({some_of(names, 3)}) could reach {counted(customers, 'dark customer')} "
+        "sooner, if the limits hold. Try --switching remote."
+    ]

@@ -1,0 +1,249 @@
+"""The switching of a storm for given routes, on each feeder that it has struck."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+from restoration._planning.case import Case
+from restoration._planning.supply import LoadSupply, side_by_side, supply_of
+from restoration._planning.switching.course import Course, Moments, first
+from restoration._planning.switching.flows import PowerFlows
+from restoration._planning.switching.limits import Refusal, Verdicts, zone_at
+from restoration._planning.switching.network import Arc, Network
+from restoration._planning.switching.sheet import switching_data
+from restoration._planning.switching.steering import chosen_supply, steering_supply
+from restoration._planning.switching.transfers import Switched, add_transfers
+from restoration._planning.switching_data import SwitchingRules
+from restoration._solver.problem import Routes
+from restoration._solver.supply import Gate
+from restoration._solver.timeline import Timeline, timeline
+
+_MOST_CORRECTIONS = 6
+
+
+class Barrier(NamedTuple):
+    """On one feeder, a tie and an arc beyond which its power broke a limit."""
+
+    feeder: int
+    tie: Arc
+    arc: Arc
+
+
+class Candidate(NamedTuple):
+    """Routes, and the switching of each feeder that goes with them."""
+
+    routes: Routes
+    switched: tuple[Switched, ...]
+
+    @property
+    def cost(self) -> float:
+        return math.fsum(course.cost for course, _ in self.switched)
+
+    @property
+    def barriers(self) -> set[Barrier]:
+        return {
+            Barrier(feeder, stop.tie, stop.arc)
+            for feeder, (_, stops) in enumerate(self.switched)
+            for stop in stops
+        }
+
+    @property
+    def closed_ties(self) -> list[tuple[int, int]]:
+        """Each with its feeder."""
+        return [
+            (feeder, tie)
+            for feeder, (course, _) in enumerate(self.switched)
+            for tie in course.network.ties
+            if course.closed[tie]
+        ]
+
+
+class ControlRoom:
+    """Holds the networks, what OpenDSS has said of them, and the visits that crews may make.
+
+    Attributes:
+        case: The storm, with an optional job for each manual switch that may be worth a visit.
+    """
+
+    def __init__(self, case: Case, rules: SwitchingRules, flows: PowerFlows) -> None:
+        self.case = case
+        territory = case.territory
+        weight, customers = territory.load_weight, territory.customers.count
+        self.networks = [
+            Network(territory.topology, case.damaged, rules.switches, weight, customers)
+        ]
+        self._verdicts = [Verdicts(network, flows) for network in self.networks]
+        self._visits: list[dict[int, int]] = [{} for _ in self.networks]
+        self._unreachable: set[tuple[int, int]] = set()
+        self._barred_min: set[tuple[int, int, float]] = set()
+        self._allow_visits((f, tie) for f, each in enumerate(self.networks) for tie in each.ties)
+
+    @property
+    def has_manual(self) -> bool:
+        return any(network.manual_min for network in self.networks)
+
+    def without_limits(self) -> LoadSupply:
+        """Every way that the rules allow a load to be fed, whatever the voltage and loading."""
+        return side_by_side(
+            [
+                supply_of(network, len(self.case.jobs), self._waits(feeder, network.ties))
+                for feeder, network in enumerate(self.networks)
+            ]
+        )
+
+    def steering(self, barriers: Collection[Barrier]) -> tuple[LoadSupply, dict[int, list[int]]]:
+        """The ways that no barrier is in, and the visits that must come before a tie's."""
+        self._allow_visits((feeder, arc.link) for feeder, _, arc in sorted(barriers))
+        supplies, after = [], dict[int, list[int]]()
+        for feeder, (network, visits) in enumerate(zip(self.networks, self._visits, strict=True)):
+            own = [(tie, arc) for each, tie, arc in sorted(barriers) if each == feeder]
+            waits = self._waits(feeder, range(len(network.links)))
+            supplies.append(steering_supply(network, len(self.case.jobs), waits, own))
+            for tie, arc in own:
+                if tie.link in visits and arc.link in visits and network.links[arc.link].closed:
+                    after.setdefault(visits[tie.link], []).append(visits[arc.link])
+        return side_by_side(supplies), after
+
+    def switch(
+        self, routes: Routes, least_share: float, kept_open: Collection[tuple[int, int]] = ()
+    ) -> Candidate:
+        """The switching for some routes. A visit that serves nothing is struck from them."""
+        while True:
+            times = timeline(self.case.problem, routes)
+            switched, idle = [], set()
+            for feeder, visits in enumerate(self._visits):
+                worked_min = {link: times.finish.item(job) for link, job in visits.items()}
+                found = self._transfers(feeder, times, worked_min, least_share, kept_open)
+                switched.append(found)
+                idle |= {job for link, job in visits.items() if not _is_worked(found.course, link)}
+            if idle.isdisjoint(chain(*routes)):
+                return Candidate(routes, tuple(switched))
+            routes = tuple(tuple(job for job in route if job not in idle) for route in routes)
+
+    def as_if_all_were_visited(self, routes: Routes, least_share: float) -> Candidate:
+        """No plan, but it shows which limits manual switching would meet, and what to open."""
+        times, switched = timeline(self.case.problem, routes), []
+        finish_min = self._finish_min(times)
+        for feeder, network in enumerate(self.networks):
+            worked_min = {
+                link: max([minutes, *(finish_min[job] for job in network.links[link].jobs)])
+                for link, minutes in network.manual_min.items()
+                if (feeder, link) not in self._unreachable
+            }
+            switched.append(self._transfers(feeder, times, worked_min, least_share, ()))
+        return Candidate(routes, tuple(switched))
+
+    def confirmed(self, candidate: Candidate, least_share: float) -> Candidate:
+        """Solve every state in its order, and mend what the steering had only assumed to hold."""
+        kept_open: set[tuple[int, int]] = set()
+        held: dict[int, object] = {}
+        for attempt in range(_MOST_CORRECTIONS * (len(self.networks) + 1)):
+            has_failed = False
+            for feeder, (course, _) in enumerate(candidate.switched):
+                same = (course.closed, course.moments.minutes)
+                if held.get(feeder) == same:
+                    continue
+                if (refusal := self._verdicts[feeder].confirm(course)) is None:
+                    held[feeder] = same
+                    continue
+                has_failed = True
+                ties = _ties_to_blame(course, refusal)
+                if attempt >= _MOST_CORRECTIONS - 1:
+                    kept_open.update((feeder, tie) for tie in course.network.ties)
+                elif not refusal.breach.grows_with_load or attempt > 1:
+                    minute = course.moments.minute(refusal.moment)
+                    self._barred_min.update((feeder, tie, minute) for tie in ties)
+            if not has_failed:
+                break
+            candidate = self.switch(candidate.routes, least_share, kept_open)
+        return candidate
+
+    def settled(self, candidate: Candidate) -> Case:
+        """The case whose timeline gives a candidate's times, with its sheet."""
+        times = timeline(self.case.problem, candidate.routes)
+        crew_of = {
+            job: crew.name
+            for crew, route in zip(self.case.crews, candidate.routes, strict=True)
+            for job in route
+        }
+        supplies, described = [], []
+        for switched, visits in zip(candidate.switched, self._visits, strict=True):
+            made = {link: job for link, job in visits.items() if job in crew_of}
+            supplies.append(chosen_supply(switched.course, times.finish.tolist(), made))
+            crews = {link: (crew_of[job], times.arrive.item(job)) for link, job in made.items()}
+            described.append(switching_data(switched, crews))
+        (data,) = described
+        return replace(self.case.with_supply(side_by_side(supplies)), switching=data)
+
+    def _transfers(
+        self,
+        feeder: int,
+        times: Timeline,
+        worked_min: Mapping[int, float],
+        least_share: float,
+        kept_open: Collection[tuple[int, int]],
+    ) -> Switched:
+        network, finish_min = self.networks[feeder], self._finish_min(times)
+        visited = {link: minute for link, minute in worked_min.items() if math.isfinite(minute)}
+        last_repair_min = float(times.finish[: len(self.case.jobs)].max(initial=0.0))
+        moments = Moments(network, finish_min, visited, last_repair_min)
+        barred = {tie: moments.always for each, tie in kept_open if each == feeder}
+        for each, tie, minute in self._barred_min:
+            if each == feeder:
+                barred[tie] = barred.get(tie, 0) | first(moments.since(minute))
+        normal = Course.normal(network, moments)
+        return add_transfers(normal, self._verdicts[feeder], barred, least_share)
+
+    def _finish_min(self, times: Timeline) -> list[float]:
+        """Of the repairs, and then of the blocked work."""
+        return [minute for _, minute in self.case.finishes(times)]
+
+    def _waits(self, feeder: int, links: Sequence[int]) -> dict[int, Gate]:
+        remote_min, visits = self.networks[feeder].remote_min, self._visits[feeder]
+        return {
+            link: Gate(earliest=remote_min[link]) if link in remote_min else Gate((visits[link],))
+            for link in links
+            if link in remote_min or link in visits
+        }
+
+    def _allow_visits(self, links: Iterator[tuple[int, int]]) -> None:
+        wanted = {
+            (feeder, link): self.networks[feeder].links[link].elements[0]
+            for feeder, link in links
+            if link in self.networks[feeder].manual_min and link not in self._visits[feeder]
+            if (feeder, link) not in self._unreachable
+        }
+        if not wanted:
+            return
+        minutes = {name: self.networks[f].manual_min[link] for (f, link), name in wanted.items()}
+        self.case = self.case.with_visits(minutes)
+        for (feeder, link), name in wanted.items():
+            if name in self.case.visits:
+                self._visits[feeder][link] = len(self.case.jobs) + self.case.visits.index(name)
+            else:
+                self._unreachable.add((feeder, link))
+
+
+def _is_worked(course: Course, link: int) -> bool:
+    """Whether a manual link is moved out of its normal state when its crew is there."""
+    visit = first(course.moments.workable.get(link, 0))
+    is_closed = bool(course.closed[link] & visit)
+    was_closed = (
+        course.closed[link] & visit >> 1 if visit > 1 else course.network.links[link].closed
+    )
+    return bool(visit) and is_closed != bool(was_closed) == course.network.links[link].closed
+
+
+def _ties_to_blame(course: Course, refusal: Refusal) -> list[int]:
+    """The ties on the way to the breach, or else all that are closed."""
+    network = course.network
+    tree, zone = network.tree(course.closed, refusal.moment), zone_at(network, refusal.breach.place)
+    on_the_way = []
+    while zone in tree:
+        link, zone = tree[zone]
+        on_the_way += [link] if link in network.ties else []
+    return on_the_way or [tie for tie in network.ties if course.closed[tie] & refusal.moment]
