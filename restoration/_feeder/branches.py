@@ -99,7 +99,9 @@ def _with_length(engine: Engine, line: Branch, units: LengthUnits | None) -> Bra
     lines = engine.api.Lines
     if lines.IsSwitch():
         return line._replace(device=line.device or "switch")
-    km_per_unit = KM_PER_UNIT_CODE[lines.Units()] or (units.km_per_unit(line.name) if units else 0)
+    km_per_unit = KM_PER_UNIT_CODE[lines.Units()]
+    if not km_per_unit and units:
+        return line._replace(length_km=units.length_km(line.name, lines.Length()))
     return line._replace(length_km=lines.Length() * km_per_unit)
 
 

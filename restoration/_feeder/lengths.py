@@ -7,6 +7,7 @@ _KM_PER = {"no": 0.0, "mi": 1.609344, "kf": 0.3048, "km": 1.0, "m": 1e-3, "ft": 
 _KM_PER |= {"in": 2.54e-5, "cm": 1e-5, "mm": 1e-6}
 KM_PER_UNIT_CODE = tuple(_KM_PER.values())
 _KM_PER["me"] = _KM_PER["m"]  # "meter"
+_JUMPER_KM = 0.002
 
 
 class LengthUnits:
@@ -29,6 +30,10 @@ class LengthUnits:
             elif key == "switch" and is_yes(value):
                 self._own[name], self._code[name] = 0.0, ""
 
-    def km_per_unit(self, line: str) -> float:
-        """0 where the script gives no unit."""
-        return self._own.get(line) or self._own.get(self._code.get(line, ""), 0.0)
+    def length_km(self, line: str, length: float) -> float:
+        """0 where the script gives no unit, and for a jumper with an impedance of its own.
+
+        A jumper that gained a length would change the storms that a seed draws.
+        """
+        km = length * (self._own.get(line) or self._own.get(self._code.get(line, ""), 0.0))
+        return km if km > _JUMPER_KM or not self._own.get(line) else 0.0

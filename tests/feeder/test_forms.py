@@ -189,6 +189,8 @@ def test_allocated_loads(tmp_path):
         ("length=1 units=mi", 1.609344),
         ("linecode=kft length=2", 0.6096),
         ("length=2", 0),
+        ("length=0.001 units=km r1=0.001", 0),
+        ("linecode=kft length=0.001", 0.0003048),
         ("linecode=kft length=2 c1=0", 0.6096),
         ("units=m length=500\n~ r1=0.001", 0.5),
         ("units=meter length=500 linecode=kft x1=0.001", 0.5),
