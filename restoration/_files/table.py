@@ -75,7 +75,7 @@ class Table:
 
     def minutes(self, row: Row, column: str, most_min: float) -> float | None:
         """A duration in minutes. A bare number is in the unit that ends the column's name."""
-        unit_min = {"h": 60, "min": 1}.get(column.rpartition("_")[2])
+        unit_min = {"h": 60, "min": 1, "minute": 1}.get(column.rpartition("_")[2])
 
         def parse(cell: Any) -> float:
             return _within(values.minutes(cell, self.decimal_mark, unit_min), 0, most_min, " min")

@@ -32,6 +32,7 @@ _LAYOUT = Layout(
     required=(("element",), ("action",), ("minute", "time")),
     optional=("crew", "arrive_min", "arrive_at", "reason", "format"),
     numeric=("minute", "arrive_min"),
+    other_names={"element": "switch|device", "action": "operation"},
 )
 _ACTION_OF: Mapping[str, Action] = {
     **dict.fromkeys(("open", "opened"), "open"),
@@ -121,11 +122,11 @@ def _operation(cells: Mapping[str, Any], names: SwitchNames) -> tuple[str, Actio
 def _moment(
     table: Table, row: Row, in_minutes: str, by_clock: str, start: dt.datetime | None
 ) -> float | None:
-    """Minutes count before a clock time. With a start, 7:30 is a clock time in either column."""
+    """Minutes count before a clock time. 7:30 is a clock time in either column."""
     cell = row.cells.get(in_minutes)
     if not values.is_blank(cell):
-        if start is None or ":" not in values.text(cell):
-            return table.moment(row, in_minutes, _MAX_MIN)
+        if ":" not in values.text(cell):
+            return table.minutes(row, in_minutes, _MAX_MIN)
         by_clock = in_minutes
     minutes = table.value(row, by_clock, partial(minutes_after, start))
     if minutes is not None and minutes < 0:

@@ -23,6 +23,7 @@ _LAYOUT = Layout(
     required=(("element",),),
     optional=("operation", "operate_min"),
     numeric=("operate_min",),
+    other_names={"element": "switch|device"},
 )
 _OPERATION_OF: Mapping[str, Operation | None] = {
     **dict.fromkeys(("remote", "scada", "remote controlled", "motorized", "motorised"), "remote"),

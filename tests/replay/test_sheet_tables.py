@@ -77,7 +77,7 @@ def test_what_may_be_misread_gets_a_warning(feeder, table):
 
 
 def test_a_sheet_by_the_clock_and_by_controls(feeder, table):
-    text = "Time,Element,Action,Crew,Arrive at / 23:50,control,Neutral,, / 0:20,north,OPEN,A,0:05"
+    text = "Time,Device,Operation,Crew,Arrive at / 23:50,control,Neutral,, / 0:20,north,OPEN,A,0:05"
     sheet = read_sheet(table(text), feeder, parse_start("2026-01-31 23:30"), [20.004])
     assert sheet.steps == (
         SheetStep(20.004, "transformer.reg", "neutral"),
