@@ -8,7 +8,7 @@ from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import Limits
 from restoration._files.table import TableSource
 from restoration._options.keywords import PlanOptions
-from restoration._tables.dates import parse_start
+from restoration._tables.dates import start_of
 from restoration._tables.sheet import Sheet, read_sheet
 from restoration._tables.switches import read_switches
 
@@ -23,7 +23,7 @@ def sheet_to_replay(
     """Each of the steps, the switches and the three limits may be given apart from the others."""
     steps, switches, warnings = stored.steps, stored.switches, list(stored.warnings)
     if own is not None:
-        start = None if options["start"] is None else parse_start(options["start"])
+        start = start_of(options["start"], options["timezone"])
         read = read_sheet(own, feeder, start, [minute for _, minute in repairs])
         steps = read.steps
         warnings += read.warnings

@@ -159,6 +159,17 @@ def test_an_own_sheet_is_scored_and_must_bring_all_back(weak, in_process):
     assert [each["load"] for each in dark] == ["load.b", "load.c"]
 
 
+def test_a_plans_own_files_read_back(weak, in_process, tmp_path):
+    damage = pd.DataFrame({"element": ["sa"], "repair_min": [60]})
+    options = {"switching": "remote", "start": "2026-03-08 01:58", "timezone": "America/Chicago"}
+    plan = restoration.plan(weak[1], damage, out=tmp_path, time_limit=0.5, **options)
+    by_clock = pd.read_csv(tmp_path / "switching.csv").drop(columns="minute")
+    for sheet in (tmp_path / "switching.csv", by_clock):
+        replay = restoration.replay(weak[1], tmp_path / "repairs.csv", sheet=sheet, **options)
+        assert replay.verified and replay.steps["ties_closed"].any()
+        assert replay.metrics["customer_minutes"] == pytest.approx(plan.metrics["customer_minutes"])
+
+
 def test_a_failure_is_exit_status_1(weak, tmp_path):
     (tmp_path / "plan.json").write_text(json.dumps(a_plan(min_voltage=0.95)))
     command = [sys.executable, "-m", "restoration", "replay", weak[0], tmp_path / "plan.json"]
