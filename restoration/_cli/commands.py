@@ -1,6 +1,7 @@
 """Each command reads its options, calls the function of the same name, and prints the result."""
 
 import json
+import math
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -89,20 +90,26 @@ def plan(
 def replay(
     feeder: Feeder,
     schedule: Annotated[
-        Path, argument("SCHEDULE", "A plan.json, or a table: element, finish_min.")
+        Path,
+        argument("SCHEDULE", "A plan.json, or a table: element, crew, [finish_min or finish_at]."),
     ],
-    damage: Annotated[Path | None, flag("FILE", "Check that all this damage is repaired.")] = None,
+    damage: Annotated[
+        Path | None, flag("FILE", "The damage: times an order, checks a schedule.")
+    ] = None,
     sheet: Annotated[
         Path | None, flag("FILE", "Your own switching: minute, element, action.", keywords.TIES)
     ] = None,
+    out: Annotated[Path | None, flag("DIR", "Write an order into this folder, as a plan.")] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Check and score a plan, or your own schedule, in OpenDSS."""
+    """Check and score a plan, or your own order or schedule, in OpenDSS."""
     with showing_progress() as progress:
         result = restoration.replay(
-            feeder, schedule, damage=damage, sheet=sheet, progress=progress, **options
+            feeder, schedule, damage=damage, sheet=sheet, out=out, progress=progress, **options
         )
+    if out is not None and result.objective != math.inf and not as_json:
+        _finish(result.summary(), out, result.verified)
     print(json.dumps(result.to_dict()) if as_json else result.summary())
     raise typer.Exit(0 if result.verified else 1)
 

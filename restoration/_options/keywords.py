@@ -222,7 +222,13 @@ SUBTREE = declared(RoadOptions)
 SOLVE = declared(SolveOptions, time_limit=SOLVE_TIME_LIMIT_S)
 PLAN = declared(PlanOptions)
 REPLAY = declared(
-    PlanOptions, isolation=None, switching=None, min_voltage=None, max_loading=None, cold_load=None
+    PlanOptions,
+    crews=None,
+    isolation=None,
+    switching=None,
+    min_voltage=None,
+    max_loading=None,
+    cold_load=None,
 )
 DRAW = declared(StormOptions)
 STUDY = declared(StudyOptions, time_limit=2.0)

@@ -66,13 +66,18 @@ def _crew_of(job: Job, names: list[str]) -> int | None:
         if job.started and len(names) > 1:
             raise CellError("is started, but by no crew. Fill in its crew.")
         return 0 if job.started else None
+    return find_crew(job.crew, names)
+
+
+def find_crew(written: str, names: list[str]) -> int:
+    """The number of the crew that a cell names."""
     unpadded = [name.lstrip("0") for name in names]
-    if job.crew not in names and unpadded.count(job.crew.lstrip("0")) == 1:
-        return unpadded.index(job.crew.lstrip("0"))  # A spreadsheet turns 01 into 1.
-    if job.crew not in names:
-        hint = did_you_mean(job.crew, names) or f" The crews are: {', '.join(names[:20])}."
-        raise CellError(f"is given to crew '{job.crew}', which is not among the crews.{hint}")
-    return names.index(job.crew)
+    if written not in names and unpadded.count(written.lstrip("0")) == 1:
+        return unpadded.index(written.lstrip("0"))  # A spreadsheet turns 01 into 1.
+    if written not in names:
+        hint = did_you_mean(written, names) or f" The crews are: {', '.join(names[:20])}."
+        raise CellError(f"is given to crew '{written}', which is not among the crews.{hint}")
+    return names.index(written)
 
 
 def _check_skill(

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from restoration._planning.case import Case
 from restoration._planning.records import Baseline, Blocked, Change, Repair, Spread, Visit
@@ -48,3 +49,12 @@ class PlanData:
     @property
     def crews(self) -> tuple[str, ...]:
         return tuple(crew.name for crew in self.case.crews)
+
+
+class Score(NamedTuple):
+    """Anyone's own order beside our plan. One that leaves a job out makes no `plan`."""
+
+    replay: ReplayData
+    objective: float
+    best_objective: float
+    plan: PlanData | None

@@ -6,6 +6,8 @@ from restoration._solver.problem import Floats
 from restoration._tables.job import Job
 
 TIES_OPEN = "ties_open"
+# The rule of the baseline that anyone's own order has in our plan.
+BEST_PLAN = "best_plan"
 
 
 class Repair(NamedTuple):

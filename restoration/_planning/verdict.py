@@ -1,8 +1,8 @@
 """A replay held against what was promised."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -71,6 +71,11 @@ def all_come_back(
         name: trace.steps[-1].minute if seen == math.inf != promised_min.get(name) else seen
         for name, seen in trace.restored_min.items()
     }
+
+
+def with_failures(replay: ReplayData, failures: Sequence[str]) -> ReplayData:
+    """The same replay, failed also for reasons that lie with the crews."""
+    return replace(replay, trace=replace(replay.trace, failures=(*failures, *replay.failures)))
 
 
 def by_load_name(feeder: FeederData, restored_min: Floats) -> dict[str, float | None]:

@@ -4,24 +4,29 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from restoration._planning.verdict import ReplayData
+from restoration._planning.plan_data import PlanData, Score
+from restoration._planning.verdict import ReplayData, finite_or_none
 from restoration._report import plan_frames, plan_wording
+from restoration._report.document import plan_document
 from restoration._report.page import cards
 from restoration._report.replay_document import replay_document
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 class Replay:
     """What OpenDSS showed when the repairs were made in their order."""
 
-    def __init__(self, data: ReplayData) -> None:
-        self._data = data
+    def __init__(self, found: ReplayData | Score) -> None:
+        self._score = found if isinstance(found, Score) else None
+        self._data = found.replay if isinstance(found, Score) else found
+        self._plan = self._score.plan if self._score else None
 
     @property
     def verified(self) -> bool:
-        """Whether every load came back, at the time promised, and the sheet broke no rule."""
+        """Whether every load came back, at the time promised, and nothing is in `failures`."""
         return self._data.verified
 
     @property
@@ -31,8 +36,23 @@ class Replay:
 
     @property
     def failures(self) -> tuple[str, ...]:
-        """A sentence for each rule of switching that the sheet breaks."""
+        """A sentence for each broken rule of switching, and each row that no crew can keep."""
         return self._data.failures
+
+    @property
+    def objective(self) -> float | None:
+        """What an order costs, as `Plan.objective`; infinity if it leaves a job out. Else None."""
+        return self._score.objective if self._score else None
+
+    @property
+    def best_objective(self) -> float | None:
+        """For an order, the objective of our own plan for the same storm and crews. Else None."""
+        return self._score.best_objective if self._score else None
+
+    @property
+    def repairs(self) -> pd.DataFrame:
+        """The times that an order was given, as in `Plan.repairs`."""
+        return plan_frames.table_frame(plan_document(self._timed("repairs")), "repairs")
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -56,14 +76,32 @@ class Replay:
 
     def to_dict(self) -> dict[str, Any]:
         """What `restoration replay --json` prints. A time that never comes is None."""
-        return replay_document(self._data)
+        fields = replay_document(self._data)
+        if self._score is not None:
+            fields["objective"] = finite_or_none(self._score.objective)
+            fields["best_objective"] = self._score.best_objective
+            fields["repairs"] = plan_document(self._plan).fields["repairs"] if self._plan else []
+        return fields
 
     def summary(self) -> str:
         """The verdict, the score and the findings, in a few lines."""
+        if self._plan is not None:
+            return plan_wording.describe_plan(plan_document(self._plan))
         return plan_wording.describe_replay(self._data)
 
+    def plot_curve(self, ax: Axes | None = None) -> Axes:
+        """Draw an order's customers without power, beside those of our plan and of the rules."""
+        from restoration._report.figures import plans
+
+        return plans.plot_curve(self._timed("curve"), ax)
+
+    def _timed(self, what: str) -> PlanData:
+        if self._plan is None:
+            raise AttributeError(f"Only the replay of a whole order has its {what}. See `steps`.")
+        return self._plan
+
     def _repr_html_(self) -> str:
-        return cards.replay_card(self._data)
+        return cards.plan_card(self._plan) if self._plan else cards.replay_card(self._data)
 
     def __repr__(self) -> str:
         return f"Replay(verified={self.verified}, mismatches={len(self.mismatches)})"

@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 
 from restoration._phrases import counted, duration
 from restoration._planning.plan_data import PlanData
+from restoration._planning.records import BEST_PLAN
 from restoration._planning.verdict import ReplayData
+from restoration._report.plan_wording import compared
 from restoration._report.series import plan_clock
 
 
@@ -37,6 +39,10 @@ def plan_headlines(plan: PlanData) -> list[Headline]:
     savings = [rule.saving for rule in plan.baselines]
     note = f"Against the best rule\n{max(savings):z.1%} against the worst"
     saving = Headline("Saving", f"{min(savings):z.1%}", note)
+    for ours in (rule for rule in plan.baselines if rule.rule == BEST_PLAN):
+        cost = compared(plan.solution.objective, ours.objective).capitalize()
+        note = f"Objective {plan.solution.objective:,.0f}\nagainst {ours.objective:,.0f}"
+        saving = Headline("Beside our own plan", cost, note)
     return [back, _customer_minutes(metrics), gap, saving, _verdict(plan.replay)]
 
 
@@ -62,7 +68,7 @@ def _customer_minutes(metrics: Mapping[str, float]) -> Headline:
 
 def _verdict(replay: ReplayData) -> Headline:
     if replay.failures:
-        note = f"The switching fails in {counted(len(replay.failures), 'way')}"
+        note = f"It fails in {counted(len(replay.failures), 'way')}"
         return Headline("OpenDSS replay", "NOT verified", note, "bad")
     return agreement(len(replay.mismatches), counted(len(replay.trace.restored_min), "load"))
 

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from restoration._phrases import counted, duration
+from restoration._planning.records import BEST_PLAN
 from restoration._planning.verdict import ReplayData
 from restoration._report import desk_wording
 from restoration._report.document import PlanDocument
@@ -35,7 +36,7 @@ def describe_plan(plan: PlanDocument) -> str:
         f"{counted(metrics['customers_served'], 'customer')} without power"
     )
     outcome = [*score_lines(metrics), *desk_wording.outlook_lines(plan)]
-    outcome += [proof_line(fields), _saving_line(fields["baselines"])]
+    outcome += [proof_line(fields), *comparison_lines(fields), _saving_line(fields["baselines"])]
     paragraphs = [
         [head],
         desk_wording.blocked_lines(plan),
@@ -83,8 +84,29 @@ def proof_line(fields: Mapping[str, Any]) -> str:
 
 
 def _saving_line(baselines: Rows) -> str:
-    savings = (f"{row['saving']:z.1%} against {row['rule'].replace('_', ' ')}" for row in baselines)
+    rules = [row for row in baselines if row["rule"] != BEST_PLAN]
+    savings = (f"{row['saving']:z.1%} against {row['rule'].replace('_', ' ')}" for row in rules)
     return f"Saving: {', '.join(savings)}."
+
+
+def comparison_lines(fields: Mapping[str, Any]) -> list[str]:
+    """Anyone's own order beside our plan; nothing for a plan of ours."""
+    return [
+        f"Our own plan: objective {row['objective']:,.1f}, {row['customer_minutes']:,.0f} customer "
+        f"minutes. This order costs {compared(fields['objective'], row['objective'])}."
+        for row in fields["baselines"]
+        if row["rule"] == BEST_PLAN
+    ]
+
+
+def compared(objective: float, best_objective: float) -> str:
+    """As in `12.5% more`."""
+    if math.isclose(objective, best_objective):
+        return "the same"
+    if not best_objective:
+        return "more"
+    share = objective / best_objective - 1
+    return f"{abs(share):.{1 if abs(share) >= 0.001 else 3}%} {'more' if share > 0 else 'less'}"
 
 
 def verdict_lines(replay: ReplayData) -> list[str]:
@@ -98,7 +120,7 @@ def verdict_lines(replay: ReplayData) -> list[str]:
 
     lines = []
     if replay.failures:
-        lines.append(f"The switching fails in {counted(len(replay.failures), 'way')}:")
+        lines.append(f"It fails in {counted(len(replay.failures), 'way')}:")
         lines += [f"  {failure}" for failure in replay.failures[:_MAX_MISMATCHES_SHOWN]]
     if replay.mismatches:
         lines.append(f"OpenDSS disagrees on {len(replay.mismatches):,} of {loads}:")

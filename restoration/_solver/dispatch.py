@@ -49,7 +49,13 @@ def most_customers_first(problem: Problem) -> Routes:
 def list_schedule(problem: Problem) -> Routes:
     """Hand out Horn's order, the best for one crew if each drive were the shortest possible."""
     order = horn_order(problem.parent, problem.weight, problem.repair + shortest_drive(problem))
-    rank = np.argsort(order)
+    return in_order(problem, order)
+
+
+def in_order(problem: Problem, order: list[int]) -> Routes:
+    """Hand out the faults from the top of a list. Those that it lacks come last."""
+    rank = np.full(problem.num_faults, len(order))
+    rank[order] = np.arange(len(order))
     return _hand_out(problem, lambda faults, drive: faults.item(rank[faults].argmin()))
 
 

@@ -1,10 +1,12 @@
-"""A schedule to replay: a plan.json, or anyone's table of finish times."""
+"""A schedule to replay: a plan.json, or anyone's table of finish times. Or else an order."""
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,60 +19,73 @@ from restoration._files.table import TableSource, read_table
 from restoration._files.values import CellError
 from restoration._options import PLAN_FORMAT, Isolation, check_choice
 from restoration._solver.problem import MAX_FAULTS, MAX_VALUE
-from restoration._tables.damage import YEAR_MIN
+from restoration._tables.dates import parse_start
+from restoration._tables.finishes import has_finishes, read_finishes
 from restoration._tables.names import Names, element_names, load_names
+from restoration._tables.order import ORDER_LAYOUT, Entry, Order, read_order
 from restoration._tables.sheet import Sheet, stored_sheet
 
 _LAYOUT = Layout(
     "schedule",
-    required=(("element",), ("finish_min",)),
-    optional=("crew", "format"),
+    required=(("element",), ("finish_min", "finish_at")),
+    optional=("crew", "id", "order", "repair_min", "format"),
     numeric=("finish_min",),
+    carried=ORDER_LAYOUT.carried,
+    other_names=ORDER_LAYOUT.other_names,
+    otherwise=ORDER_LAYOUT,
 )
 
 
 class Schedule(NamedTuple):
     """When each repair finishes. A plan also says when loads are back, and how it was made."""
 
-    repairs: list[tuple[str, float]]
+    label: str
+    entries: list[Entry]
     promised_min: dict[str, float | None] | None = None
     customers: Mapping[str, float] = {}
     isolation: Isolation = "span"
     warnings: tuple[str, ...] = ()
+    start: dt.datetime | None = None
     sheet: Sheet = Sheet()
+    blocked: tuple[str, ...] = ()
+
+    @property
+    def repairs(self) -> list[tuple[str, float]]:
+        listed = [(entry.element, entry.finish_min) for entry in self.entries]
+        return listed + [(element, math.inf) for element in self.blocked]
 
 
-def read_schedule(source: TableSource | Mapping[str, Any], feeder: FeederData) -> Schedule:
-    """Read and check a schedule against a feeder."""
+def read_schedule(
+    source: TableSource | Mapping[str, Any], feeder: FeederData, start: dt.datetime | None = None
+) -> Schedule | Order:
+    """Read and check a schedule, or a table with no times, against a feeder."""
+    schedule: Schedule | Order
     if isinstance(source, Mapping):
         schedule = _from_plan(source, "The plan", feeder)
     elif isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
         schedule = _from_plan(read_json(source), str(source), feeder)
     else:
-        schedule = _from_table(source, feeder)
-    if len(schedule.repairs) > MAX_FAULTS:
+        schedule = _from_table(source, feeder, start)
+    if len(schedule.entries) > MAX_FAULTS:
         raise InputError(
-            f"The schedule has {len(schedule.repairs):,} repairs; the limit is {MAX_FAULTS:,}. "
+            f"The schedule has {len(schedule.entries):,} repairs; the limit is {MAX_FAULTS:,}. "
             "Split it by area."
         )
     return schedule
 
 
-def _from_table(source: TableSource, feeder: FeederData) -> Schedule:
+def _from_table(
+    source: TableSource, feeder: FeederData, start: dt.datetime | None
+) -> Schedule | Order:
     names = element_names(feeder)
     table = read_table(source, _LAYOUT, names.by_bare_name)
-    repairs = []
     for row in table.rows:
         if (version := values.label(row.cells.get("format"))).isdecimal():
             check_format(int(version), PLAN_FORMAT, table.label)
-        with table.checking(row):
-            element = names.find(row.cells["element"])
-            finish_min = table.moment(row, "finish_min", 100 * YEAR_MIN)
-            if finish_min is None:
-                raise CellError("has no finish_min. Give the minutes from the start.")
-            repairs.append((element, finish_min))
-    table.raise_problems()
-    return Schedule(repairs, warnings=tuple(table.warnings))
+    if not has_finishes(table):
+        return read_order(table, names)
+    entries = read_finishes(table, names, start)
+    return Schedule(table.label, entries, warnings=tuple(table.warnings), start=start)
 
 
 def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Schedule:
@@ -78,13 +93,16 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
     isolation = plan.get("isolation", "span")
     check_choice(f"{label}: the isolation", isolation, Isolation)
     elements, loads = element_names(feeder), load_names(feeder)
-    repairs, promised_min, customers = [], {}, {}
+    repairs: list[Entry] = []
+    promised_min, customers = {}, {}
     try:
         for where, repair in _entries(plan, "repairs"):
             element = _name(repair, "element", elements, where)
-            repairs.append((element, _amount(repair, "finish_min", where)))
-        for where, job in _entries(plan, "blocked") if plan.get("blocked") else []:
-            repairs.append((_name(job, "element", elements, where), math.inf))
+            crew, ticket = (values.label(repair.get(field)) or None for field in ("crew", "id"))
+            finish_min = _amount(repair, "finish_min", where)
+            repairs.append(Entry(len(repairs) + 1, element, crew, ticket, finish_min=finish_min))
+        jobs = _entries(plan, "blocked") if plan.get("blocked") else []
+        blocked = tuple(_name(job, "element", elements, where) for where, job in jobs)
         for where, load in _entries(plan, "loads"):
             name = _name(load, "name", loads, where)
             if name in promised_min:
@@ -97,9 +115,11 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
                 customers[name] = _amount(load, "customers", where)
     except CellError as error:
         raise InputError(f"{label}: {error}") from None
-    return Schedule(
-        repairs, promised_min, customers, isolation, sheet=stored_sheet(plan, label, feeder)
-    )
+    start = None
+    with suppress(InputError):
+        start = parse_start(plan.get("start") or "")
+    sheet = stored_sheet(plan, label, feeder)
+    return Schedule(label, repairs, promised_min, customers, isolation, (), start, sheet, blocked)
 
 
 def _entries(plan: Mapping[str, Any], field: str) -> list[tuple[str, Mapping[str, Any]]]:
