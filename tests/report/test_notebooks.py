@@ -25,10 +25,16 @@ def kernel(tmp_path_factory):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_is_kept_without_outputs_and_runs_from_any_folder(path, kernel):
+def test_a_notebook_is_stored_small_with_its_pictures(path):
+    text = path.read_text(encoding="utf-8")
+    assert '"image/png"' in text and len(text) < 300_000, "Run `make notebooks`."
+    assert str(path.parents[1]) not in text and '"stderr"' not in text
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_runs_from_any_folder(path, kernel):
     notebook = nbformat.read(path, as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in cells)
     notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))
     client = nbclient.NotebookClient(notebook, km=kernel, timeout=900)
     try:
