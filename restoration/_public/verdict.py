@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from restoration._planning.plan_data import PlanData, Score
+from restoration._errors import InputError
+from restoration._planning.plan_data import Score
 from restoration._planning.verdict import ReplayData, finite_or_none
 from restoration._report import plan_frames, plan_wording
 from restoration._report.document import plan_document
@@ -50,9 +51,9 @@ class Replay:
         return self._score.best_objective if self._score else None
 
     @property
-    def repairs(self) -> pd.DataFrame:
-        """The times that an order was given, as in `Plan.repairs`."""
-        return plan_frames.table_frame(plan_document(self._timed("repairs")), "repairs")
+    def repairs(self) -> pd.DataFrame | None:
+        """The times of an order that leaves no job out, as in `Plan.repairs`. Else None."""
+        return plan_frames.table_frame(plan_document(self._plan), "repairs") if self._plan else None
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -93,12 +94,9 @@ class Replay:
         """Draw an order's customers without power, beside those of our plan and of the rules."""
         from restoration._report.figures import plans
 
-        return plans.plot_curve(self._timed("curve"), ax)
-
-    def _timed(self, what: str) -> PlanData:
         if self._plan is None:
-            raise AttributeError(f"Only the replay of a whole order has its {what}. See `steps`.")
-        return self._plan
+            raise InputError("Only an order that leaves no job out has a curve. Plot `steps`.")
+        return plans.plot_curve(self._plan, ax)
 
     def _repr_html_(self) -> str:
         return cards.plan_card(self._plan) if self._plan else cards.replay_card(self._data)
