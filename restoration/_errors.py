@@ -2,7 +2,9 @@
 
 import difflib
 import errno
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -29,6 +31,23 @@ def cannot_write(path: object, error: OSError, then: str = "") -> InputError:
     else:
         why = f"{error.strerror or error}. Mend that, or use another folder"
     return InputError(f"{path} cannot be written: {why}. {then}".rstrip())
+
+
+@contextmanager
+def writing_scratch() -> Iterator[None]:
+    """Tell a full disk under the temporary folder, which need not be the disk of the output."""
+    try:
+        yield
+    except OSError as error:
+        # tempfile passes over each folder that it cannot write to, and then finds none.
+        if not is_disk_full(error) and "No usable temporary" not in str(error):
+            raise
+        variable = "TEMP" if os.name == "nt" else "TMPDIR"
+        raise InputError(
+            "The temporary folder cannot be written: the disk is full"
+            f"{'' if is_disk_full(error) else ' or read-only'}. Free some space, or set "
+            f"{variable} to another folder."
+        ) from None
 
 
 def missing_extra(what: str, extra: str) -> InputError:

@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, Self
 
-from restoration._errors import InputError
+from restoration._errors import InputError, writing_scratch
 from restoration._feeder.worker import CALL_FILE, TRAIL, TRAIL_FILE
 from restoration._progress import Progress, silent
 
@@ -55,6 +55,7 @@ def _time_limit_s() -> float:
 class EngineProcess:
     """One engine in a scratch folder, for any number of calls. `with` kills and removes both."""
 
+    @writing_scratch()
     def __init__(self, model: Path) -> None:
         self._model = model
         self._time_limit_s = _time_limit_s()
@@ -95,6 +96,7 @@ class EngineProcess:
         self.send(EngineCall(function, arguments))
         return self.result(progress)
 
+    @writing_scratch()
     def send(self, call: EngineCall) -> None:
         """Start a call, whose answer `result` gives."""
         (draft := self._scratch / "draft").write_bytes(pickle.dumps(tuple(call)))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from restoration._errors import writing_scratch
 from restoration._feeder import policy
 from restoration._feeder.script import Script
 from restoration._feeder.syntax import Names, Vocabulary, quoted
@@ -142,6 +143,7 @@ class Engine:
         with contextlib.suppress(EngineError):
             self.run(command)
 
+    @writing_scratch()
     def attach(self, content: bytes) -> str:
         """Copy a data file to the scratch folder, and return its name there."""
         name = f"data{len(self._files)}"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import restoration
-from restoration import InputError, _cli
+from restoration import InputError
 
 DAMAGE = pd.DataFrame({"element": ["line.ad"], "repair_min": 30})
 
@@ -41,9 +41,9 @@ def test_the_journal_of_a_study(branched, tmp_path, fill):
         restoration.study(branched, scenarios=1, faults=1, workers=1, replays=0, out=tmp_path)
 
 
-def test_the_temporary_folder(fill, monkeypatch, capsys):
+@pytest.mark.parametrize("load", [restoration.load_feeder, restoration.load_roads])
+def test_the_temporary_folder(load, fill, tmp_path, monkeypatch):
+    monkeypatch.setenv("RESTORATION_CACHE", str(tmp_path))
     fill(lambda *_: True)
-    monkeypatch.setattr("sys.argv", ["restoration", "inspect", "ieee13"])
-    with pytest.raises(SystemExit, match="2"):
-        _cli.main()
-    assert "disk is full" in capsys.readouterr().err
+    with pytest.raises(InputError, match="temporary folder cannot be written: the disk is full"):
+        load("ieee13")

@@ -13,7 +13,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from restoration._errors import InputError
+from restoration._errors import InputError, writing_scratch
 from restoration._travel.geometry import Bounds
 from restoration._travel.roads import osm
 from restoration._travel.roads.cache import cached
@@ -86,7 +86,7 @@ def _links(
         _check_remark(path, str(answer.get("remark")))
         extract = osm.read_overpass(answer["elements"], speeds)
     else:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        with writing_scratch(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             copy = Path(folder) / ("roads.pbf" if kind == "PBF" else "roads.osm")
             with copy.open("wb") as file:
                 file.writelines(chunks if kind == "PBF" else _for_osmium(path, chunks))
