@@ -12,10 +12,13 @@ from restoration._planning.order_routes import OrderRoutes
 from restoration._planning.plan_data import PlanData, Score
 from restoration._planning.planner import assemble, plan_storm
 from restoration._planning.records import BEST_PLAN, Baseline
+from restoration._planning.solving import Solved
+from restoration._planning.switching.search import switch_along
 from restoration._planning.verdict import ReplayData, judge, with_failures
 from restoration._progress import Progress
 from restoration._replay.trace import trace_repairs
 from restoration._solver.problem import Routes
+from restoration._solver.settings import Settings
 from restoration._solver.solution import Solution
 from restoration._solver.timeline import broken_rules, timeline
 from restoration._tables.order import Order
@@ -47,7 +50,16 @@ def score_order(order: Order, storm: Storm, options: PlanOptions, progress: Prog
     if "missing" in broken:
         replay = _replay_part(case, routes, (*warnings, *best.warnings), progress)
         return Score(with_failures(replay, failures), math.inf, best.solution.objective, None)
-    plan = assemble(storm, _solution(case, routes, bound, is_allowed=not failures), progress)
+    if routes == best.solution.routes and not given_up:
+        case = best.case  # With its switching, which a search of its own might not find again.
+    elif case.territory.switching is not None:
+        settings = Settings(
+            time_limit_s=options["time_limit"], seed=options["seed"], progress=progress
+        )
+        case = switch_along(case, routes, case.territory.switching, settings)
+    solution = _solution(case, routes, bound, is_allowed=not failures)
+    ties_open = None if case.switching is None else routes
+    plan = assemble(storm, Solved(case, solution, ties_open), progress)
     plan = replace(
         plan,
         replay=with_failures(plan.replay, failures),
