@@ -57,6 +57,12 @@ def check_sigma(value: Any) -> None:
         raise InputError(f"The repair sigma is {value!r}. Use a number from 0 to {MAX_SIGMA:g}.")
 
 
+def check_move_gain(value: Any) -> None:
+    """Refuse what is not a percentage that a move could gain."""
+    if not isinstance(value, Real) or not 0 <= float(value) <= 10**6:
+        raise InputError(f"The move gain is {value!r}. Use a percentage from 0 to 1,000,000.")
+
+
 def check_search(method: str, time_limit_s: float, seed: int) -> None:
     """Refuse bad solver options, before any slow work is done."""
     check_choice("The method", method, Method)

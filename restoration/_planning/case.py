@@ -35,6 +35,7 @@ class Case:
         load_gate: Where the problem has a supply, the gate of each load. `precedence` then only
             tells the normal feed.
         visits: The manual switches that a crew may be sent to. They follow the jobs in the problem.
+        promised_min: For each load, the time that the previous plan gave it; infinity for none.
     """
 
     territory: Territory
@@ -50,11 +51,26 @@ class Case:
     load_gate: Ints | None = None
     visits: tuple[str, ...] = ()
     switching: SwitchingData | None = None
+    promised_min: Floats | None = None
 
     @property
     def damaged(self) -> dict[int, str]:
         """The element of each job by its number, and then of the blocked ones."""
         return dict(enumerate(job.element for job in (*self.jobs, *self.blocked)))
+
+    @property
+    def gate_of_loads(self) -> Ints:
+        """For each load its place in `Timeline.gates`, or -1 if it waits for none."""
+        return self.precedence.load_fault if self.load_gate is None else self.load_gate
+
+    def promises(self, load_gate: Ints) -> dict[int, float]:
+        """For each gate, the earliest time still ahead that one of its loads was given."""
+        promised, by_gate = self.promised_min, dict[int, float]()
+        if promised is not None:
+            for load in np.flatnonzero((load_gate >= 0) & (promised > 0) & np.isfinite(promised)):
+                gate = load_gate.item(load)
+                by_gate[gate] = min(promised.item(load), by_gate.get(gate, math.inf))
+        return by_gate
 
     def restored_min(self, times: Timeline) -> Floats:
         """When each load is back; NaN if it never had supply, and infinity if it is waiting."""
@@ -83,6 +99,7 @@ class Case:
         problem, rules = self.problem, self.problem.rules or Rules()
         gates = weighted(supply, np.where(self.is_waiting, 0.0, self.territory.load_weight))
         rules = replace(rules, supply=gates, start=start, after={**rules.after, **(after or {})})
+        rules = replace(rules, promised=self.promises(supply.load_gate))
         begun = {crew.first for crew in problem.crews if crew.first is not None}
         checked = rules.checked(problem.num_faults, len(problem.crews), begun)
         return replace(self, problem=variant(problem, rules=checked), load_gate=supply.load_gate)

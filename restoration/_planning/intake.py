@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 from restoration._feeder.data import FeederData
 from restoration._files.table import TableSource
-from restoration._options.keywords import PlanOptions
+from restoration._options import check_move_gain
+from restoration._options.keywords import PlanOptions, TerritoryOptions
+from restoration._options.option import Default
+from restoration._planning.again.crews import follow_crews, same_crews
+from restoration._planning.again.jobs import follow_jobs
+from restoration._planning.again.sequel import Sequel
 from restoration._planning.case import Case, build_case
 from restoration._planning.job_order import block, order_jobs
 from restoration._planning.reach import block_unreached
@@ -15,6 +20,7 @@ from restoration._planning.territory import build_territory
 from restoration._progress import Progress
 from restoration._tables.crews import Roster, read_roster
 from restoration._tables.damage import Damage, read_damage
+from restoration._tables.previous import read_previous
 from restoration._tables.repair_times import read_repair_times
 
 
@@ -25,12 +31,16 @@ class Storm(NamedTuple):
     damage: Damage
     roster: Roster
     start: dt.datetime | None
+    sequel: Sequel | None
+    seed: int
 
     def blocking(self, reasons: Mapping[int, str], progress: Progress) -> "Storm":
         """The same storm, with the jobs of some more rows blocked."""
         damage = block(self.damage, reasons)
         case = build_case(self.case.territory, damage, self.roster.crews, progress)
-        return self._replace(case=case, damage=damage)
+        return self._replace(
+            case=self.sequel.steadied(case) if self.sequel else case, damage=damage
+        )
 
 
 def read_storm(
@@ -43,12 +53,24 @@ def read_storm(
 ) -> Storm:
     """All that a plan and anyone's own order have in common. `roster_of` replaces `--crews`."""
     times = read_repair_times(options["repair_times"], options["repair_sigma"])
-    damage = read_damage(damage_table, feeder, start, times)
-    roster = roster_of(damage) if roster_of else read_roster(options["crews"], feeder, start)
+    check_move_gain(options["move_gain"])
+    previous = None if options["previous"] is None else read_previous(feeder, start, options)
+    start = previous.start if previous else start
+    damage = read_damage(damage_table, feeder, start, times, with_history=previous is not None)
+    if previous and isinstance(options["crews"], Default):
+        roster = same_crews(previous)
+    else:
+        roster = roster_of(damage) if roster_of else read_roster(options["crews"], feeder, start)
     territory = build_territory(feeder, options, progress)
-    damage = order_jobs(snap_points(damage, territory))
-    damage, roster = block_unreached(territory, damage, roster)
-    return Storm(build_case(territory, damage, roster.crews, progress), damage, roster, start)
+    damage, sequel = snap_points(damage, territory), None
+    if previous:
+        damage, progressed = follow_jobs(damage, previous)
+        roster = follow_crews(roster, previous, progressed)
+        sequel = Sequel(previous, progressed, options["move_gain"])
+    damage, roster = block_unreached(territory, order_jobs(damage), roster)
+    case = build_case(territory, damage, roster.crews, progress)
+    case = sequel.steadied(case) if sequel else case
+    return Storm(case, damage, roster, start, sequel, options["seed"])
 
 
 def read_located(
@@ -58,4 +80,10 @@ def read_located(
     damage = read_damage(damage_table, feeder, elements_only=True)
     if all(job.element for job in damage.jobs):
         return damage
-    return snap_points(damage, build_territory(feeder, options, progress))
+    on_map: TerritoryOptions = {
+        "roads": options["roads"],
+        "crs": options["crs"],
+        "anchor": options["anchor"],
+        "xy_units": options["xy_units"],
+    }
+    return snap_points(damage, build_territory(feeder, on_map, progress))

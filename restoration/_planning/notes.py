@@ -95,6 +95,11 @@ def case_warnings(case: Case) -> list[str]:
         notes.append(
             f"Gone by the time that it is available, so given no work: crew {some_of(gone)}."
         )
+    if tireless := [crew.name for crew in case.crews if crew.worked_min and not crew.shift_min]:
+        notes.append(
+            f"worked_h has no effect on crew {some_of(tireless)}. Give a shift_h, or a shift_start "
+            "and a shift_end."
+        )
     branches = territory.feeder.branch_named
     ties = [each for each in elements if each in branches and not branches[each].closed]
     if ties:

@@ -11,6 +11,7 @@ from restoration._planning.verdict import ReplayData
 from restoration._solver.calendars import Window
 from restoration._solver.problem import Floats
 from restoration._solver.solution import Solution
+from restoration._tables.storm_log import StormLog
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +28,7 @@ class PlanData:
         visits: To manual switches. The sheet is in `case.switching`.
         spread: Percentiles, if any repair time has a sigma.
         changes: From the previous plan, if there is one.
+        log: What the next plan needs to know.
     """
 
     case: Case
@@ -45,6 +47,7 @@ class PlanData:
     visits: tuple[Visit, ...] = ()
     spread: Spread | None = None
     changes: tuple[Change, ...] | None = None
+    log: StormLog | None = None
 
     @property
     def crews(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 from restoration._feeder.data import FeederData
 from restoration._files.table import TableSource
 from restoration._options.keywords import PlanOptions
+from restoration._planning.again.sequel import with_history
 from restoration._planning.case import Case
 from restoration._planning.intake import Storm, read_storm
 from restoration._planning.metrics import reliability
@@ -16,6 +17,7 @@ from restoration._planning.notes import (
     crew_assumptions,
     job_assumptions,
 )
+from restoration._planning.percentiles import with_percentiles
 from restoration._planning.plan_data import PlanData
 from restoration._planning.scoring import list_blocked, list_stops, score_rules
 from restoration._planning.solving import Solved, solve_case, unused_ties
@@ -96,7 +98,7 @@ def assemble(storm: Storm, solved: Solved, progress: Progress) -> PlanData:
     warnings += clock_warnings(start, 0.0, end_min)
     if solution.interrupted:
         warnings.append("The search was interrupted. This is the best plan that it had found.")
-    return PlanData(
+    plan = PlanData(
         case=case,
         solution=solution,
         repairs=repairs,
@@ -112,3 +114,4 @@ def assemble(storm: Storm, solved: Solved, progress: Progress) -> PlanData:
         visits=visits,
         rests=rests(case.problem, solution.routes, times),
     )
+    return with_history(with_percentiles(plan, storm.seed, progress), damage, roster, storm.sequel)

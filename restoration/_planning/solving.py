@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._phrases import counted, some_of
+from restoration._planning.again.stability import steadier
 from restoration._planning.case import Case
 from restoration._planning.supply import supply_of
 from restoration._planning.switching.search import plan_switching
@@ -28,7 +29,7 @@ class Solved(NamedTuple):
 
 def solve_case(case: Case, method: str, settings: Settings) -> Solved:
     """The plan with the ties open comes first, so that switching can only improve on it."""
-    solution = run_method(case.problem, method, settings)
+    solution = steadier(case.problem, run_method(case.problem, method, settings))
     rules = case.territory.switching
     if rules is None:
         return Solved(case, solution)

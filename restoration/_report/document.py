@@ -12,6 +12,7 @@ from restoration._planning.verdict import ReplayData, finite_or_none
 from restoration._report import rows
 from restoration._report.replay_document import findings
 from restoration._report.switching import switching_fields, switching_table
+from restoration._tables.storm_log import log_fields
 
 
 class PlanDocument(NamedTuple):
@@ -49,6 +50,8 @@ def plan_document(plan: PlanData) -> PlanDocument:
         "loads": rows.load_table(plan),
         "switching": switching_table(plan),
     }
+    if plan.spread is not None:
+        tables["band"] = rows.band_table(plan.spread)
     if plan.changes is not None:
         tables["changes"] = rows.change_table(plan)
     return PlanDocument(
@@ -81,6 +84,7 @@ def _fields(plan: PlanData, tables: dict[str, rows.Rows]) -> dict[str, Any]:
         **tables,
         **switching_fields(plan),
         "replay": findings(plan.replay),
+        "storm": plan.log and log_fields(plan.log),
     }
 
 

@@ -62,6 +62,7 @@ def describe_replay(replay: ReplayData) -> str:
 def score_lines(metrics: Mapping[str, float]) -> list[str]:
     """The reliability figures."""
     back = ", ".join(f"{share} {duration(metrics[name])}" for share, name in _MILESTONES.items())
+    back = back.replace("never", "not yet known") if metrics.get("customers_waiting") else back
     if not math.isfinite(metrics["customer_minutes"]):
         return [f"Restored after: {back}."]
     at_least = "at least " if metrics.get("customers_waiting") else ""

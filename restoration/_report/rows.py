@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from restoration._files.header import same_column
 from restoration._planning.plan_data import PlanData
-from restoration._planning.records import Change
+from restoration._planning.records import Change, Spread
 from restoration._planning.verdict import finite_or_none
 from restoration._tables.dates import clock_time
 from restoration._tables.job import Job
@@ -103,6 +103,13 @@ def change_table(plan: PlanData) -> Table:
     return Table(columns, [_row(plan, columns, each._asdict()) for each in plan.changes or ()])
 
 
+def band_table(spread: Spread) -> Table:
+    """The percentiles of the customers without power, over time."""
+    columns = ["minute", "customers_p10", "customers_p50", "customers_p90"]
+    steps = zip(spread.band_min.tolist(), *spread.band.astype(int).tolist(), strict=True)
+    return Table(columns, [dict(zip(columns, step, strict=True)) for step in steps])
+
+
 def baseline_table(plan: PlanData) -> Table:
     """A row for each of a dispatcher's rules."""
     rows = [{name: getattr(rule, name) for name in BASELINE_FIELDS} for rule in plan.baselines]
@@ -120,10 +127,10 @@ def _job_table(
     plan: PlanData, jobs: list[Job], own: list[str], cells: Iterable[dict[str, Any]]
 ) -> Table:
     """The ticket leads, and the user's own columns follow ours."""
-    every_job = (*plan.case.jobs, *plan.case.blocked)
+    every_job = (*plan.case.jobs, *plan.case.blocked, *(plan.log.jobs if plan.log else ()))
 
     def filled(*fields: str) -> list[str]:
-        return [f for f in fields if any(getattr(job, f) is not None for job in every_job)]
+        return [f for f in fields if any(getattr(job, f, None) is not None for job in every_job)]
 
     own = [*filled("id", "type"), *own, *filled("snap_m")]
     renamed = {

@@ -50,6 +50,7 @@ class CrewRow(NamedTuple):
 
     Attributes:
         daily: Its shift, if that goes by the time of day. `shift_min` is then the length of it.
+        worked_min: Of its present shift, when it is available.
         rest_from_min: When its present shift ends, if that is not simply a whole one.
         by_clock: Whether it stays put when too little of a shift is left to get anything done.
         at: The element where it is, which wins over `depot`.
@@ -63,6 +64,7 @@ class CrewRow(NamedTuple):
     shift_min: float | None = None
     rest_min: float = 0.0
     daily: DailyShift | None = None
+    worked_min: float | None = None
     rest_from_min: float | None = None
     leaves_min: float = math.inf
     overtime_min: float = 0.0
@@ -152,21 +154,20 @@ def _with_hours(crew: CrewRow, table: Table, row: Row, start: dt.datetime | None
         available_min=max(0.0, arrives_min),
         leaves_min=math.inf if leaves_min is None else leaves_min,
         overtime_min=overtimes[0] or overtimes[1] or 0.0,
+        worked_min=table.minutes(row, "worked_h", YEAR_MIN),
     )
-    worked_min = table.minutes(row, "worked_h", YEAR_MIN)
-    if crew.shift_min is None:
-        if worked_min:
-            table.warnings.append(
-                f"{table.label}, row {row.number}: worked_h has no effect, as crew {crew.name} "
-                "has no shift. Give it a shift_h, or a shift_start and a shift_end."
-            )
-        return crew
     if crew.overtime_min >= crew.rest_min > 0:
         raise CellError("has overtime that would leave it no rest. Shorten overtime_min.")
-    if worked_min is None:
-        began_earlier = arrives_min < 0 and crew.daily is None
-        return crew._replace(rest_from_min=arrives_min + crew.shift_min if began_earlier else None)
-    rest_from_min = crew.available_min + max(0.0, crew.shift_min - worked_min)
+    if arrives_min < 0 and crew.shift_min and crew.daily is None:
+        crew = crew._replace(rest_from_min=arrives_min + crew.shift_min)
+    return with_hours_worked(crew)
+
+
+def with_hours_worked(crew: CrewRow) -> CrewRow:
+    """A crew whose present shift ends early, by what it has worked of it."""
+    if crew.shift_min is None or crew.worked_min is None:
+        return crew
+    rest_from_min = crew.available_min + max(0.0, crew.shift_min - crew.worked_min)
     if crew.daily is not None:
         rest_from_min = min(rest_from_min, crew.daily.end_after(crew.available_min))
     return crew._replace(rest_from_min=rest_from_min)
@@ -182,18 +183,12 @@ def _with_shift(crew: CrewRow, table: Table, row: Row, start: dt.datetime | None
         daily = daily_shift(start, begins, ends, shift_min)
         if rest_min is not None and abs(daily.length_min + rest_min - DAY_MIN) >= 1:
             raise CellError("has a shift by the clock, which comes every day. Leave rest_h blank.")
-        return with_daily_shift(crew, daily)
+        crew, shift_min, rest_min = crew._replace(daily=daily), daily.length_min, None
     if shift_min is None and rest_min:
         raise CellError("has a rest_h but no shift_h. Say how long the crew works before it rests.")
     if shift_min is not None and rest_min is None:
         rest_min = max(0.0, DAY_MIN - shift_min)
     return crew._replace(shift_min=shift_min, rest_min=rest_min or 0.0)
-
-
-def with_daily_shift(crew: CrewRow, daily: DailyShift) -> CrewRow:
-    """A crew that works this shift, and rests out the day."""
-    length_min = daily.length_min
-    return crew._replace(daily=daily, shift_min=length_min, rest_min=DAY_MIN - length_min)
 
 
 def _skills(cell: Any) -> frozenset[str] | None:

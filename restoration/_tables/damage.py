@@ -116,6 +116,7 @@ class _Reader:
             row.number,
             lonlat,
             crew=self._if_fits(row, "crew", values.label) if is_over else None,
+            skill=self._if_fits(row, "skill", values.label) if is_over else None,
             id=self._if_fits(row, "id", values.words),
             type=self._if_fits(row, "type", values.words),
         )

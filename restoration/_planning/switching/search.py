@@ -10,6 +10,7 @@ from contextlib import closing
 from dataclasses import replace
 from operator import attrgetter
 
+from restoration._planning.again.stability import unchanged_routes
 from restoration._planning.case import Case
 from restoration._planning.supply import LoadSupply
 from restoration._planning.switching.control_room import Barrier, Candidate, ControlRoom
@@ -112,6 +113,13 @@ class _Search:
         self._flows.until_share = 0.0 if self.is_interrupted else 1.0
         self._keep(self._room.switch(self._best.routes, 0.0))
         self._flows.until_share = self._budget.share_spent + _CORRECTIONS_END - 1
+        if not self.is_interrupted and (unchanged := unchanged_routes(self._room.case.problem)):
+            routes, least_gain = unchanged
+            as_before = (
+                self._best if routes == self._best.routes else self._room.switch(routes, 0.0)
+            )
+            if as_before.cost - self._best.cost < least_gain:
+                self._best = as_before
         best = self._room.confirmed(self._best, 0.0)
         best = min(best, self._ties_open, key=attrgetter("cost"))
         return self._room.settled(best), best.routes

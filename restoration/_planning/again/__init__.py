@@ -1,0 +1,1 @@
+"""Planning again: what a new plan takes over from the previous one."""
