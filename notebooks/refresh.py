@@ -1,11 +1,14 @@
 """Run the notebooks, and store them with small outputs that a repository browser can show."""
 
+import base64
+import io
 import os
 import tempfile
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from PIL import Image
 
 SMALL_FIGURES = "%config InlineBackend.print_figure_kwargs = {'bbox_inches': 'tight', 'dpi': 72}"
 
@@ -25,7 +28,16 @@ def refresh(path: Path) -> None:
         for each in (cell, *cell.outputs):
             if "execution_count" in each:
                 each.execution_count = number
+            if "image/png" in each.get("data", ()):
+                each.data["image/png"] = with_few_colours(each.data["image/png"])
     nbformat.write(notebook, path)
+
+
+def with_few_colours(png: str) -> str:
+    """A plot needs no more than a palette, and then takes a third of the space."""
+    picture, smaller = Image.open(io.BytesIO(base64.b64decode(png))), io.BytesIO()
+    picture.quantize(256).save(smaller, "PNG", optimize=True)
+    return base64.b64encode(smaller.getvalue()).decode()
 
 
 if __name__ == "__main__":
