@@ -11,7 +11,7 @@ import typer
 import restoration
 from restoration._cli.display import showing_progress
 from restoration._cli.flags import Feeder, Json, Out, argument, flag, with_flags
-from restoration._options import keywords
+from restoration._options import Switching, keywords
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -39,10 +39,15 @@ def _root(
 
 
 @app.command()
-def demo(out: Out = Path("out/demo")) -> None:
+def demo(
+    out: Out = Path("out/demo"),
+    switching: Annotated[
+        Switching, flag("off|remote|manual", "Plan a storm on the feeder ties, and switch them.")
+    ] = "off",
+) -> None:
     """Plan a made-up storm on a synthetic feeder along real streets. Works offline."""
     with showing_progress() as progress:
-        result = restoration.demo(out=out, progress=progress)
+        result = restoration.demo(switching=switching, out=out, progress=progress)
     _finish(result.summary(), out, result.replay.verified)
 
 

@@ -25,12 +25,22 @@ class Entry(NamedTuple):
     master: str
     url: str = ""
     sha256: dict[str, str] | None = None
+    note: str = ""
 
 
 def read_catalogue() -> dict[str, Entry]:
     """The feeders that have a name."""
     text = (bundled("feeders") / "catalogue.toml").read_text(encoding="utf-8")
     return {name: Entry(**fields) for name, fields in tomllib.loads(text).items()}
+
+
+def notes_on(master: Path) -> list[str]:
+    """What the catalogue says of a master file that ships with the package."""
+    return [
+        entry.note
+        for name, entry in read_catalogue().items()
+        if entry.note and master == bundled("feeders") / name / entry.master
+    ]
 
 
 def find_master(source: str | PathLike[str], progress: Progress) -> Path:

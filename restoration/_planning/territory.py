@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from restoration._errors import InputError
+from restoration._feeder.catalogue import notes_on
 from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import Limits
 from restoration._options import Isolation, Switching, Weight, check_choice
 from restoration._options.keywords import TerritoryOptions
-from restoration._paths import bundled
 from restoration._phrases import some_of
 from restoration._planning.precedence import Topology
 from restoration._planning.switching_data import SwitchingRules
@@ -25,10 +25,6 @@ from restoration._tables.switches import read_switches
 from restoration._travel.locate import locate
 from restoration._travel.model import Geography
 
-_DEMO_NOTE = (
-    "The demo feeder is synthetic, and its damage made up. "
-    "The streets that it follows are real, © OpenStreetMap contributors."
-)
 _WEIGHT_ASSUMPTIONS = {
     "customers": "Each load weighs its customers, times its priority.",
     "kw": "Each load weighs its nominal kW, times its priority.",
@@ -79,9 +75,8 @@ class Territory:
 
     @property
     def assumptions(self) -> list[str]:
-        notes = [*self.geography.assumptions, _WEIGHT_ASSUMPTIONS[self.weight]]
-        if self.feeder.path.parent == bundled("feeders") / "demo":
-            notes.insert(0, _DEMO_NOTE)
+        notes = [*notes_on(self.feeder.path), *self.geography.assumptions]
+        notes.append(_WEIGHT_ASSUMPTIONS[self.weight])
         if (self.customers.count == 1).all():
             notes.append("Every load is one customer. A customer table can give real counts.")
         notes.append(_ISOLATION_ASSUMPTIONS[self.isolation])

@@ -93,7 +93,7 @@ def load_feeder(
     feeder's `warnings`.
 
     Args:
-        source: A master file, or a catalogue name: `ieee13`, `demo`, `ckt5` or `ieee8500`.
+        source: A master file, or a catalogue name such as `ieee13`, `demo` or `ieee9500`.
             The last two are downloaded on first use, unless `RESTORATION_DATA` holds them.
         coords: A text file or workbook with rows of bus, x and y.
         progress: Told what is being done.

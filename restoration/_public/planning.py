@@ -5,7 +5,7 @@ from typing import Unpack
 
 from restoration._files.folder import check_folder
 from restoration._files.table import TableSource
-from restoration._options import FilePath, check_search, check_switching
+from restoration._options import FilePath, Switching, check_search, check_switching
 from restoration._options.keywords import PLAN, PlanOptions
 from restoration._options.takes import takes
 from restoration._paths import bundled
@@ -54,13 +54,22 @@ def plan(
     return result
 
 
-def demo(*, out: FilePath | None = None, progress: Progress = silent) -> Plan:
-    """Plan a made-up storm on a synthetic feeder that lies along real streets. Works offline."""
-    folder = bundled("feeders") / "demo"
+def demo(
+    *, switching: Switching = "off", out: FilePath | None = None, progress: Progress = silent
+) -> Plan:
+    """Plan a made-up storm on a synthetic feeder that lies along real streets. Works offline.
+
+    Args:
+        switching: With `remote` or `manual`, the feeder is `ties`, and its storm has long repairs.
+        out: A folder to write the plan into, as `Plan.save` does.
+        progress: Called with the step at hand and the share of it that is done, or None.
+    """
+    folder, feeder = bundled("feeders") / "demo", "demo" if switching == "off" else "ties"
     return plan(
-        "demo",
-        folder / "damage.csv",
+        feeder,
+        bundled("feeders") / feeder / "damage.csv",
         out=out,
+        switching=switching,
         roads="demo",
         crews=folder / "crews.csv",
         customers=folder / "customers.csv",

@@ -72,14 +72,14 @@ def test_restoration_data_spares_the_download(server, tmp_path, monkeypatch, fol
     assert (find_master("remote", silent), server.paths) == (master.resolve(), [])
 
 
-@pytest.mark.parametrize("name", ["ckt5", "ieee8500"])
+@pytest.mark.parametrize("name", ["ckt5", "ieee8500", "ieee9500"])
 def test_the_checksums_are_those_of_the_published_files(data, name):
     entry = read_catalogue()[name]
     folder = data / "feeders" / name
     redirected = {
         line.split()[1]
         for line in (folder / entry.master).read_text().splitlines()
-        if line.lower().startswith(("redirect", "buscoords"))
+        if line.lower().startswith(("redirect", "buscoords", "uuids"))
     }
     assert entry.sha256 == {
         file: hashlib.sha256((folder / file).read_bytes()).hexdigest()
@@ -87,6 +87,6 @@ def test_the_checksums_are_those_of_the_published_files(data, name):
     }
 
 
-@pytest.mark.parametrize("name", ["ieee13", "demo"])
+@pytest.mark.parametrize("name", ["ieee13", "demo", "ties"])
 def test_bundled_feeders(name):
     assert find_master(name, silent).is_file()
