@@ -123,15 +123,21 @@ class Board:
         drive = self._problem.travel[self._place[crew], self._problem.num_depots :]
         jobs = np.flatnonzero(self.waiting & own & (self._held_by == 0))
         if calendar.leaves < math.inf:
-            start = np.maximum(self._free[crew] + drive[jobs], self._ready[jobs])
-            jobs = jobs[start + self._problem.repair[jobs] <= calendar.leaves + calendar.slack]
+            free, repair = self._free[crew], self._problem.repair[jobs]
+            rests = calendar.rests(free, min(calendar.leaves, free + 7 * calendar.period))
+            resting = sum(end - begin for begin, end in rests)
+            start = np.maximum(
+                free + drive[jobs] + max(0, resting - calendar.overtime), self._ready[jobs]
+            )
+            jobs = jobs[start + repair <= calendar.leaves + calendar.slack]
         while len(jobs):
             first = jobs[pressing[jobs]] if pressing is not None and pressing[jobs].any() else jobs
             wait = np.maximum(0.0, self._ready[first] - now - drive[first])
             job = choose(first[wait == wait.min()], drive)
             if self._visit(crew, job).finish <= calendar.leaves + calendar.slack:
                 return job
-            jobs = jobs[jobs != job]
+            # Nor are longer jobs tried, which would take long and seldom fit.
+            jobs = jobs[self._problem.repair[jobs] < self._problem.repair[job]]
         return None
 
     def _visit(self, crew: int, job: int) -> Visit:

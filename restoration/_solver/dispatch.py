@@ -1,5 +1,6 @@
 """What a dispatcher would do: hand the next job to whichever crew is free, by a simple rule."""
 
+import graphlib
 import heapq
 
 import numpy as np
@@ -54,8 +55,9 @@ def list_schedule(problem: Problem) -> Routes:
 
 def in_order(problem: Problem, order: list[int]) -> Routes:
     """Hand out the faults from the top of a list. Those that it lacks come last."""
-    rank = np.full(problem.num_faults, len(order))
+    rank = np.full(problem.num_faults, float(len(order)))
     rank[order] = np.arange(len(order))
+    rank = -_passed_up(problem, -rank)
     return _hand_out(problem, lambda faults, drive: faults.item(rank[faults].argmin()))
 
 
@@ -116,7 +118,16 @@ def _weight_behind(problem: Problem) -> Floats:
     for fault in reversed(top_down(problem.parent)):
         if problem.parent[fault] >= 0:
             behind[problem.parent[fault]] += behind[fault]
-    return behind
+    return _passed_up(problem, behind)
+
+
+def _passed_up(problem: Problem, priority: Floats) -> Floats:
+    """Give each job at least the priority of those that come after it."""
+    after = problem.rules.after if problem.rules else {}
+    for job in reversed(list(graphlib.TopologicalSorter(after).static_order())):
+        for other in after.get(job, ()):
+            priority[other] = max(priority[other], priority[job])
+    return priority
 
 
 def _hand_out(problem: Problem, choose: Rule) -> Routes:

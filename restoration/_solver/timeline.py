@@ -84,12 +84,13 @@ def rests(problem: Problem, routes: Sequence[Sequence[int]], times: Timeline) ->
     """
     taken = []
     for crew, calendar, route in zip(problem.crews, calendars(problem), routes, strict=True):
-        finishes = [time for time in times.finish[list(route)].tolist() if time < math.inf]
-        gaps = calendar.rests(crew.available, max(finishes, default=0.0))
-        # Only overtime finishes a job between two shifts.
-        gaps = [(max([begin, *(t for t in finishes if t < end)]), end) for begin, end in gaps]
-        in_overtime = bool(gaps) and calendar.resumes(finishes[-1]) > gaps[-1][1] == finishes[-1]
-        taken.append(gaps[:-1] if in_overtime else gaps)
+        jobs = [job for job in route if times.finish[job] < math.inf]
+        start, finish, gaps = times.start[jobs], times.finish[jobs], []
+        for begin, end in calendar.rests(crew.available, finish.max(initial=0.0)):
+            latest = begin + calendar.slack
+            in_overtime = (start <= latest) & (finish <= latest + calendar.overtime)
+            gaps.append((float(finish[in_overtime].max(initial=begin)), end))
+        taken.append([(begin, end) for begin, end in gaps if begin < end])
     return taken
 
 

@@ -6,6 +6,8 @@ import random
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from restoration._solver.calendars import Calendar
 from restoration._solver.problem import Crew, Problem
 from restoration._solver.rules import Rules
@@ -13,6 +15,14 @@ from restoration._solver.supply import Gate, gate_times
 from restoration._solver.timeline import broken_rules, timeline
 
 KINDS = ("supply", "optional", "after", "not_before", "urgent", "calendars", "leaves", "crews")
+
+
+def flat(repair, crews=1, **rules):
+    """Jobs of weight 1 with nothing above them, ten minutes from everywhere."""
+    count = len(repair)
+    travel = np.full((count + 1, count + 1), 10)
+    team = [0] * crews if isinstance(crews, int) else crews
+    return Problem([None] * count, [1] * count, repair, travel, team, rules=Rules(**rules))
 
 
 def tangle(rng, jobs, size):

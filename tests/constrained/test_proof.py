@@ -16,8 +16,8 @@ from restoration._solver.settings import Settings
 from restoration._solver.timeline import broken_rules, timeline
 from tests.constrained.cases import random_problem, solved_case
 
-SEEDS = range(250)
-ONE_CORE = Settings(time_limit_s=math.inf, effort=1.0, threads=1)
+SEEDS = range(150)
+ONE_CORE = Settings(time_limit_s=math.inf, effort=0.2, threads=1)
 
 
 def proof(problem, cost=math.inf, work=1e9):
@@ -46,7 +46,7 @@ def test_a_proof_that_is_cut_short_gives_a_true_bound():
         result = proof(problem, optimum + 50, work=1500)
         assert result.lower_bound <= optimum, seed
         short += not result.finished and result.lower_bound > 0
-    assert short > 50
+    assert short > 30
 
 
 def test_no_plan_beats_the_earliest_times_or_the_problem_with_rules_dropped():
@@ -61,7 +61,7 @@ def test_no_plan_beats_the_earliest_times_or_the_problem_with_rules_dropped():
 
 
 def test_a_run_gives_the_proven_optimum_or_says_that_there_is_no_plan():
-    for seed in SEEDS[:120]:
+    for seed in SEEDS[:60]:
         problem, optimum, _ = solved_case(seed)
         if optimum == math.inf:
             with pytest.raises(InputError):

@@ -75,7 +75,8 @@ def sample_times(
 def warm_up(problem: Problem, progress: Progress) -> Problem:
     """Compile or load every kernel. Returns a problem like those that the `Solver` will get."""
     from restoration._solver.constrained.forests import without_rules
+    from restoration._solver.constrained.proof import MOST_JOBS
     from restoration._solver.constrained.warm import load_kernels
 
-    load_kernels(progress)
+    load_kernels(progress, proofs=problem.num_faults <= MOST_JOBS)
     return without_rules(problem)

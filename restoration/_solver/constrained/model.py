@@ -21,6 +21,8 @@ from restoration._solver.constrained.network import (
 from restoration._solver.problem import Problem, calendars, eligible
 from restoration._solver.rules import Rules
 
+_OVERDUE = 10
+
 
 class Layout(NamedTuple):
     """A problem, its simplified supply, and its model. Nodes have the same numbers in both."""
@@ -36,12 +38,12 @@ def lay_out(
 ) -> Layout:
     """Build the model, by default with only the gates that the objective needs.
 
-    A job that is finished after it is `due` costs as if all the weight waited for it meanwhile.
+    A job that is finished after it is `due` costs far more than all the weight that waits.
     """
     rules, supply, count = problem.rules or Rules(), supply_of(problem), problem.num_faults
     network = simplify(supply, count, [every_gate or gate.weight > 0 for gate in supply])
     total_weight = math.fsum(gate.weight for gate in supply) or 1.0
-    late = dict.fromkeys((due or {}).items(), total_weight)
+    late = dict.fromkeys((due or {}).items(), _OVERDUE * total_weight)
     for gate, time in rules.promised.items():
         if rules.late_cost * supply[gate].weight > 0 and time < math.inf:
             promise = network.node_of[gate], time

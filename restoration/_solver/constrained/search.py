@@ -19,11 +19,11 @@ _NEIGHBOURS = 24
 _WORK_WORTH_A_THREAD = 1e6
 _WORTHWHILE_GAIN = 2e-4
 # Temperatures are in units of a usual drive, times the weight that waits for a crew.
-_HOTTEST, _COLDEST = 0.9, 0.012
+_HOTTEST, _COLDEST = 1.2, 0.015
 # With less work than this for each job, a round starts cooler, as it could not mend what it broke.
-_WORK_FOR_FULL_HEAT = 1e7
+_WORK_FOR_FULL_HEAT = 3e6
 # The spread weights count this much beside the true ones at first, and fade out.
-_FIRST_SMOOTHING, _SMOOTHING_ENDS = 0.7, 0.9
+_FIRST_SMOOTHING, _SMOOTHING_ENDS = 0.4, 0.9
 _MOST_EPOCHS, _JOBS_PER_EPOCH = 16, 32
 
 

@@ -12,6 +12,7 @@ from restoration._solver.constrained.kernels.records import Indices, Model, Stat
 from restoration._solver.problem import Floats, Ints, Routes
 
 _MESHED_SHARE = 0.1
+_BLIND_IF_MESHED, _NO_GLANCE_IF_WAITING = 0.3, 0.15
 
 
 class Walker:
@@ -20,6 +21,9 @@ class Walker:
     def __init__(self, model: Model, seed: int = 0) -> None:
         self._model, self._state = model, _empty_state(model)
         self._jobs, self._weighted = self._state.jobs[:-1], model.nodes["weight"] > 0
+        waits = model.prices["any_after"][0] or model.jobs["not_before"].any()
+        rests = np.isfinite(model.crews["shift"]).any()
+        self._no_glance = _NO_GLANCE_IF_WAITING if waits or rests else 0.0
         # Padded, so that no two walkers write to the same cache line.
         self._random = np.full(32, seed, np.uint64)[16:]
 
@@ -129,6 +133,8 @@ class Walker:
             by_time=by_time.astype(np.int32),
             rank=np.argsort(by_time).astype(np.int32),
             random=self._random,
+            no_glance=self._no_glance,
+            blind=_BLIND_IF_MESHED,
         )
 
 

@@ -16,8 +16,8 @@ from restoration._solver.problem import Problem
 from restoration._solver.settings import Settings
 
 
-def load_kernels(progress: Progress) -> None:
-    """After this, no kernel of this package compiles."""
+def load_kernels(progress: Progress, *, proofs: bool = True) -> None:
+    """After this, no kernel of the search or the bounds compiles, nor one of `proofs` if asked."""
 
     class Reporter(event.Listener):  # type: ignore[misc]
         def on_start(self, _: Any) -> None:
@@ -27,14 +27,21 @@ def load_kernels(progress: Progress) -> None:
             pass
 
     with event.install_listener("numba:compile", Reporter()):
-        _call_each()
+        _call_each(proofs)
 
 
 @cache
-def _call_each() -> None:
+def _call_each(proofs: bool) -> None:
     layout = lay_out(Problem([None, 0], [1, 1], [1, 1], np.ones((3, 3)), [0, 0]))
     walker = Walker(layout.model)
     walker.load(((0,), (1,)))
     walker.walk(np.ones(2), np.zeros((2, 1), np.int32), 1.0, 1.0)
     earliest_times(layout)
-    prove(layout, make_tables(layout), 100.0, Budget(Settings(time_limit_s=np.inf, threads=1)), 1e4)
+    if proofs:
+        prove(
+            layout,
+            make_tables(layout),
+            100.0,
+            Budget(Settings(time_limit_s=np.inf, threads=1)),
+            1e4,
+        )

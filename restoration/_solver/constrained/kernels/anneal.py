@@ -9,16 +9,17 @@ from restoration._solver.constrained.kernels.moves import (
     Segment,
     draft_exchange,
     estimate,
+    glance,
     try_drafts,
 )
 from restoration._solver.constrained.kernels.records import Indices, Model, State
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.problem import Floats
 
-_MOVE_WORK = 90
+_MOVE_WORK, _GLANCE_WORK = 70, 110
 _LONGEST_REVERSAL = 30
-# The shares of moves that are tried whatever their estimate, which cannot see another way open.
-_BLIND, _BLIND_IF_MESHED = 0.01, 0.4
+# The share of moves that are tried whatever they seem to cost.
+_BLIND = 0.01
 # Quantiles of the exponential distribution: how many times its temperature a move may cost.
 _ALLOWANCE = -np.log((np.arange(1024) + 0.5) / 1024)
 
@@ -34,6 +35,9 @@ class Sampling(NamedTuple):
         near: For each job, those that are soonest reached from it.
         by_time: The jobs in the order in which they finish; `rank` is its inverse.
         random: The state of the random numbers.
+        no_glance: The share of moves that skip `glance`.
+        blind: The share of a meshed job's moves that skip `estimate` too, as neither sees
+            another way open.
     """
 
     temperature: Floats
@@ -42,6 +46,8 @@ class Sampling(NamedTuple):
     by_time: Indices
     rank: Indices
     random: Random
+    no_glance: float
+    blind: float
 
 
 @lean_kernel
@@ -55,11 +61,20 @@ def anneal(model: Model, state: State, sampling: Sampling, work: float) -> None:
         one, two = _choose_exchange(model, state, sampling, job)
         if one.start == one.stop and two.start == two.stop:
             continue
-        if not draft_exchange(model, state, one, two):
+        if not model.allowed[one.crew + two.crew - state.jobs[job].crew, job]:
             continue
         limit = sampling.temperature[job] * _ALLOWANCE[int(_draw(random) * len(_ALLOWANCE))]
+        site, chance = model.jobs[job], _draw(random)
+        blind = chance < (sampling.blind if site.meshed else _BLIND)
+        unseen = site.holds_to > site.holds_from or state.jobs[job].charge > 0
+        left_out = max(one.crew, two.crew) == len(model.crews) - 1
+        if not (blind or unseen or left_out or chance < sampling.no_glance):
+            tally.work += _GLANCE_WORK
+            if glance(model, state, one, two) >= limit:
+                continue
+        if not draft_exchange(model, state, one, two):
+            continue
         guess = estimate(model, state)
-        blind = _draw(random) < (_BLIND_IF_MESHED if model.jobs[job].meshed else _BLIND)
         if guess == np.inf or (guess >= limit and not blind):
             continue
         if try_drafts(model, state, limit) and tally.cost < tally.best_cost * (1 - 1e-12):

@@ -6,6 +6,8 @@ from restoration._solver.constrained.kernels.records import Indices, Model, Reco
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.problem import Floats
 
+VISIT_WORK = 45
+
 
 @lean_kernel
 def visit(

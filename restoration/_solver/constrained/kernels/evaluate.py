@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from restoration._solver.constrained.kernels.clock import visit
+from restoration._solver.constrained.kernels.clock import VISIT_WORK, visit
 from restoration._solver.constrained.kernels.gates import set_time, update_gates
 from restoration._solver.constrained.kernels.records import FRESH, Model, Record, State
 from restoration._solver.jit import lean_kernel, lean_subroutine
@@ -31,7 +31,7 @@ def evaluate(model: Model, state: State, limit: float) -> float:
     for index in range(tally.active):
         route = state.crews[state.active[index]]
         route.stale, route.drafted = FRESH, 0
-    tally.work += 100 + 14 * tally.logged
+    tally.work += 150 + 22 * tally.logged
     tally.logged = tally.active = 0
     return float(change + penalties)
 
@@ -78,7 +78,7 @@ def _spread_staleness(model: Model, state: State) -> None:
             route, index = state.crews[crew], index + 1
             while route.scanned > route.stale:
                 route.scanned -= 1
-                tally.work += 3
+                tally.work += 6
                 site = model.jobs[state.routes[crew, route.scanned]]
                 for link in range(site.holds_from, site.holds_to):
                     held, again = state.jobs[model.links[link]], True
@@ -96,7 +96,7 @@ def _time_routes(model: Model, state: State) -> bool:
             before = route.stale
             if before < route.length:
                 _advance(model, state, state.active[index])
-                state.tally[0].work += 15 + 8 * (route.stale - before)
+                state.tally[0].work += 25 + 12 * (route.stale - before)
                 moved |= route.stale > before
                 waiting |= route.stale < route.length
     return not waiting
@@ -133,6 +133,7 @@ def _advance(model: Model, state: State, number: int) -> None:
                 finish, shift_end = visit(
                     model.windows, crew, free, mine.leg, site.repair, ready, job == crew.begun
                 )
+                state.tally[0].work += VISIT_WORK
             changed = finish != state.nodes[job].time
             if changed or route.drafted:
                 set_time(model, state, job, finish)
@@ -173,9 +174,13 @@ def _keep(model: Model, state: State) -> None:
             mine = state.jobs[number]
             mine.charge = charge(model, model.jobs[number], mine.crew, now.time)
     for index in range(state.tally[0].active):
-        crew, behind = state.active[index], 0.0
-        if state.crews[crew].drafted and model.prices[0].any_after:
-            for position in range(state.crews[crew].length - 1, -1, -1):
-                mine = state.jobs[state.routes[crew, position]]
-                behind += mine.lit_weight + mine.penalty
-                mine.behind = behind
+        crew, worked, behind = state.active[index], 0.0, 0.0
+        length = state.crews[crew].length * state.crews[crew].drafted
+        state.tally[0].work += 8 * length
+        for position in range(length):
+            job = state.routes[crew, position]
+            worked += state.jobs[job].leg + model.jobs[job].repair
+            state.jobs[job].worked = worked
+            mine = state.jobs[state.routes[crew, length - 1 - position]]
+            behind += mine.lit_weight + mine.penalty
+            mine.behind = behind

@@ -1,10 +1,10 @@
-"""The one move: two segments of route trade places. It is drafted, estimated and then tried."""
+"""The one move: two segments of route trade places. It is glanced at, estimated and tried."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from restoration._solver.constrained.kernels.clock import visit
+from restoration._solver.constrained.kernels.clock import VISIT_WORK, visit
 from restoration._solver.constrained.kernels.evaluate import charge, departure, evaluate, make_stale
 from restoration._solver.constrained.kernels.records import Model, State
 from restoration._solver.jit import lean_subroutine
@@ -23,40 +23,68 @@ class Segment(NamedTuple):
 def draft_exchange(model: Model, state: State, one: Segment, two: Segment) -> bool:
     """Draft the routes, unless a crew may not take a job. In one route, `one` comes first."""
     same = one.crew == two.crew
-    if not same and not (
-        _may_take(model, state, two.crew, one) and _may_take(model, state, one.crew, two)
-    ):
-        return False
     state.tally[0].drafts = 1 if same else 2
     for index in range(state.tally[0].drafts):
         out, into = (one, two) if index == 0 else (two, one)
+        length = out.start
+        for piece in range(4):
+            crew, start, stop, reverse = _piece(state, out, into, piece)
+            for step in range(stop - start):
+                job = state.routes[crew, stop - 1 - step if reverse else start + step]
+                if crew != out.crew and not model.allowed[out.crew, job]:
+                    return False
+                state.drafted[index, length + step] = job
+            length += stop - start
         draft = state.drafts[index]
-        draft.crew, draft.start, draft.length = out.crew, out.start, out.start
-        _append(state, index, into)
-        if same:
-            _append(state, index, Segment(one.crew, one.stop, two.start, False))
-            _append(state, index, one)
-        rest = two.stop if same else out.stop
-        _append(state, index, Segment(out.crew, rest, 0 + state.crews[out.crew].length, False))
+        draft.crew, draft.start, draft.length = out.crew, out.start, length
     return True
 
 
 @lean_subroutine
-def _may_take(model: Model, state: State, crew: int, segment: Segment) -> bool:
-    position = segment.start
-    while position < segment.stop and model.allowed[crew, state.routes[segment.crew, position]]:
-        position += 1
-    return position == segment.stop
+def _piece(state: State, out: Segment, into: Segment, number: int) -> Segment:
+    """One of the four pieces of the route of `out`, from there on, once it has traded places."""
+    same = out.crew == into.crew
+    if number == 0:
+        return into
+    if number == 3:
+        rest = into.stop if same else out.stop
+        return Segment(out.crew, rest, 0 + state.crews[out.crew].length, False)
+    if not same:
+        return Segment(out.crew, 0, 0, False)
+    return Segment(out.crew, out.stop, into.start, False) if number == 1 else out
 
 
 @lean_subroutine
-def _append(state: State, index: int, segment: Segment) -> None:
-    crew, start, stop, reverse = segment
-    length = state.drafts[index].length
-    for step in range(stop - start):
-        position = stop - 1 - step if reverse else start + step
-        state.drafted[index, length + step] = state.routes[crew, position]
-    state.drafts[index].length = length + stop - start
+def glance(model: Model, state: State, one: Segment, two: Segment) -> float:
+    """A guess at the change in cost in constant time, blind to rests, waits and reversals."""
+    change = 0.0
+    for index in range(1 if one.crew == two.crew else 2):
+        out, into = (one, two) if index == 0 else (two, one)
+        place, free = departure(model, state, out.crew, out.start)
+        worked = _worked(state, out.crew, out.start)
+        for piece in range(4):
+            crew, start, stop, _ = _piece(state, out, into, piece)
+            if start < stop:
+                job, last = state.routes[crew, start], state.routes[crew, stop - 1]
+                first, site = state.jobs[job], model.jobs[job]
+                before = _worked(state, crew, start)
+                old_leg = first.worked - before - site.repair
+                detour = model.travel[place, site.place] - old_leg
+                delay = worked - before
+                if crew != out.crew:
+                    delay = free - departure(model, state, crew, start)[1]
+                weight = first.behind
+                if stop < state.crews[crew].length:
+                    weight -= state.jobs[state.routes[crew, stop]].behind
+                change += weight * (delay + detour)
+                worked += state.jobs[last].worked - before + detour
+                place = model.jobs[last].place
+    return change
+
+
+@lean_subroutine
+def _worked(state: State, crew: int, position: int) -> float:
+    return float(state.jobs[state.routes[crew, position - 1]].worked) if position else 0.0
 
 
 @lean_subroutine
@@ -73,7 +101,7 @@ def estimate(model: Model, state: State) -> float:
         place, free = departure(model, state, number, start)
         before = state.routes[number, start - 1] if start else crew.begun
         ordinary, shift_end = before != crew.begun and not model.jobs[before].urgent, -np.inf
-        tally.work += 50 + 11 * (state.drafts[index].length - start)
+        tally.work += 60 + 14 * (state.drafts[index].length - start)
         for position in range(start, state.drafts[index].length):
             job = state.drafted[index, position]
             site, mine = model.jobs[job], state.jobs[job]
@@ -94,9 +122,11 @@ def estimate(model: Model, state: State) -> float:
                     finish, shift_end = visit(
                         model.windows, crew, free, leg, site.repair, ready, job == crew.begun
                     )
+                    tally.work += VISIT_WORK
                 change += charge(model, site, number, finish)
                 if site.holds_to > site.holds_from:
                     change += _passed_on(model, state, job, old, finish)
+                    tally.work += 25
             change += (mine.lit_weight + mine.penalty) * (min(horizon, finish) - old) - mine.charge
             place, free, mine.trial, mine.stamp = site.place, finish, finish, tally.stamp
     return change

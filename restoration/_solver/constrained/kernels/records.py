@@ -61,7 +61,9 @@ class Model(NamedTuple):
     prices: Records
 
 
-JOB_STATE = record("leg lit_weight penalty behind charge trial", "follows crew position", "stamp")
+JOB_STATE = record(
+    "leg worked lit_weight penalty behind charge trial", "follows crew position", "stamp"
+)
 NODE_STATE = record("time old_time", "critical old_critical logged queued")
 CREW_STATE = record(whole="length best_length stale scanned drafted unsaved")
 DRAFT = record(whole="crew start length")
@@ -72,10 +74,11 @@ class State(NamedTuple):
     """Routes and their times, with room to try a change and take it back.
 
     Attributes:
-        jobs: `leg` is the drive from the place `follows`. `lit_weight` is what a delay costs at
-            the nodes whose critical job this is, and `penalty` what the search adds to that.
-            `behind` sums both to the end of the route. `charge` is for a move and an overrun.
-            One more row is critical for the nodes that wait for no job.
+        jobs: `leg` is the drive from the place `follows`, and `worked` the crew's driving and
+            repairs up to the finish. `lit_weight` is what a delay costs at the nodes whose critical
+            job this is, and `penalty` what the search adds to that. `behind` sums both to the end
+            of the route, as of its last change. `charge` is for a move and an overrun. One more
+            row is critical for the nodes that wait for no job.
         nodes: The `critical` job of a node is the one that sets its time.
         crews: The times of a route are out of date from the position `stale` on.
         drafts: Up to two new ends of routes, from `start` on; `drafted` has their jobs.
