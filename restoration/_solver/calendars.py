@@ -3,6 +3,7 @@
 import bisect
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from restoration._errors import InputError
@@ -56,12 +57,12 @@ class Calendar:
         if not (self.overtime >= 0 and self.least_work < math.inf and self.leaves >= -math.inf):
             raise InputError("A calendar needs overtime of 0 or more and a finite least work.")
 
-    @property
+    @cached_property
     def shift(self) -> float:
         """The length of the window that repeats."""
         return self.windows[-1][1] - self.windows[-1][0]
 
-    @property
+    @cached_property
     def slack(self) -> float:
         """Work that ends this little after a shift, by rounding, ends within it."""
         return 1e-9 * (self.shift if self.shift < math.inf else 1.0)

@@ -20,7 +20,7 @@ def weight_per_distance(problem: Problem) -> Routes:
 
     Faults with no weight behind them come last, nearest first.
     """
-    behind = _weight_behind(problem)
+    behind = weight_behind(problem)
     all_needed = behind.all()
 
     def choose(faults: Ints, drive: Floats) -> int:
@@ -38,7 +38,7 @@ def most_customers_first(problem: Problem) -> Routes:
     This works from the source outwards, as a fault has all the weight of those below it. Faults
     in series with the same weight behind them are all needed for it, so they count as equals.
     """
-    behind = _weight_behind(problem)
+    behind = weight_behind(problem)
 
     def choose(faults: Ints, drive: Floats) -> int:
         weight = behind[faults]
@@ -113,7 +113,8 @@ def _nearest(faults: Ints, drive: Floats) -> int:
     return faults.item(drive[faults].argmin())
 
 
-def _weight_behind(problem: Problem) -> Floats:
+def weight_behind(problem: Problem) -> Floats:
+    """For each fault, the weight at or below it, or that of a job after it if that is more."""
     behind = problem.weight.copy()
     for fault in reversed(top_down(problem.parent)):
         if problem.parent[fault] >= 0:

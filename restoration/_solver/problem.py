@@ -189,9 +189,9 @@ def eligible(problem: Problem) -> NDArray[np.bool_]:
     """A crews × faults table of who may repair what, given skills, pins and begun repairs."""
     table = np.ones((len(problem.crews), problem.num_faults), dtype=np.bool_)
     numbers = np.arange(len(problem.crews))
-    for number, crew in enumerate(problem.crews):
-        if crew.skills is not None:
-            table[number] = [skill is None or skill in crew.skills for skill in problem.skill]
+    for skills in {crew.skills for crew in problem.crews if crew.skills is not None}:
+        alike = [crew.skills == skills for crew in problem.crews]
+        table[alike] = [skill is None or skill in skills for skill in problem.skill]
     table &= (problem.pinned < 0) | (problem.pinned == numbers[:, None])
     for number, crew in enumerate(problem.crews):
         if crew.first is not None:

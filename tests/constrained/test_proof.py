@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from restoration._errors import InputError
-from restoration._solver.constrained.bounds import earliest_times, relaxation
+from restoration._solver.constrained.bounds import earliest_times, fleet_bounds, relaxation
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove
 from restoration._solver.dispatcher import completed
@@ -56,8 +56,9 @@ def test_no_plan_beats_the_earliest_times_or_the_problem_with_rules_dropped():
             layout = lay_out(problem)
             earliest = earliest_times(layout)
             assert (earliest[: len(soonest)] <= np.array(soonest)).all(), seed
-            relaxed, fixed_cost = relaxation(layout, earliest)
-            assert fixed_cost + proof(relaxed).lower_bound <= optimum + 1e-9, seed
+            relaxed = relaxation(layout, earliest)
+            assert relaxed.fixed_cost + proof(relaxed.problem).lower_bound <= optimum + 1e-9, seed
+            assert max(fleet_bounds(relaxed, 1e5)) <= optimum + 1e-9, seed
 
 
 def test_a_run_gives_the_proven_optimum_or_says_that_there_is_no_plan():

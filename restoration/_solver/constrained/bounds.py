@@ -1,6 +1,8 @@
 """Lower bounds: the earliest times, and a problem without rules that costs no more."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +16,23 @@ from restoration._solver.constrained.forests import (
 )
 from restoration._solver.constrained.kernels.clock import earliest_finishes
 from restoration._solver.constrained.model import Layout
+from restoration._solver.fleet.bounds import horn_bound, lagrangian_bounds
+from restoration._solver.fleet.earliest import earliest as fleet_earliest
+from restoration._solver.fleet.model import make_fleet, original_numbers
 from restoration._solver.problem import Floats, Problem, calendars
 from restoration._solver.supply import Gate, gate_times
 from restoration._solver.timeline import timeline
+
+
+class Relaxation(NamedTuple):
+    """A problem without rules whose optimum, with the fixed cost, is no more than any plan's cost.
+
+    `lit` is when a list schedule lights its faults.
+    """
+
+    problem: Problem
+    fixed_cost: float
+    lit: Floats
 
 
 def earliest_times(layout: Layout) -> Floats:
@@ -51,8 +67,8 @@ def earliest_times(layout: Layout) -> Floats:
     return np.array(gate_times(gates, finish.tolist()))
 
 
-def relaxation(layout: Layout, earliest: Floats) -> tuple[Problem, float]:
-    """A problem without rules, and a cost to add to it, which together cost no more than any plan.
+def relaxation(layout: Layout, earliest: Floats) -> Relaxation:
+    """Drop the rules, and let a forest stand in for the supply.
 
     Each node's weight waits for jobs that it needs on every path, or else just for its earliest
     time, if that looks like being later. Jobs that a plan leaves out go last, and hold no weight.
@@ -63,7 +79,20 @@ def relaxation(layout: Layout, earliest: Floats) -> tuple[Problem, float]:
     lit = np.append(timeline(whole, dispatch.list_schedule(whole)).lit, 0.0)
     job_of[earliest > lit[job_of]] = -1
     apart = (job_of < 0) & (weight > 0)
-    return on_forest(relaxed, parent, job_of, weight), math.fsum(weight[apart] * earliest[apart])
+    fixed_cost = math.fsum(weight[apart] * earliest[apart])
+    return Relaxation(on_forest(relaxed, parent, job_of, weight), fixed_cost, lit[:-1])
+
+
+def fleet_bounds(relaxed: Relaxation, work: float) -> Iterator[float]:
+    """The fleet solver's bounds without its search, with a slice of the `work` between them."""
+    problem, fixed_cost, lit = relaxed
+    fleet = make_fleet(problem)
+    limits = fleet_earliest(problem, fleet)
+    yield fixed_cost + math.fsum(fleet.faults["weight"] * limits.lit)
+    if problem.weight @ lit > 0:
+        yield fixed_cost + horn_bound(fleet, limits, float(lit.max()))
+        for bound in lagrangian_bounds(fleet, limits, lit[original_numbers(fleet)], work):
+            yield fixed_cost + bound
 
 
 def _least_drives(problem: Problem, direct: Floats) -> Floats:

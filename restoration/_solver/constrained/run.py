@@ -8,14 +8,15 @@ import numpy as np
 
 from restoration._errors import InputError
 from restoration._solver import dispatch
-from restoration._solver.constrained.bounds import earliest_times, relaxation
+from restoration._solver.constrained.bounds import earliest_times, fleet_bounds, relaxation
 from restoration._solver.constrained.forests import without_rules
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove, table_work
 from restoration._solver.constrained.search import Search
 from restoration._solver.dispatcher import completed, urgent_finish, without_waiting
 from restoration._solver.fleet.budget import WORK_PER_EFFORT, Budget
-from restoration._solver.problem import Problem, Routes, top_down
+from restoration._solver.plain import has_plain_form
+from restoration._solver.problem import Problem, Routes
 from restoration._solver.rules import CrewsLeaveError, Rules
 from restoration._solver.settings import Outcome, Settings
 from restoration._solver.timeline import timeline
@@ -26,7 +27,8 @@ _TOLERANCE = 4e-12
 _OTHER_RULES = (dispatch.most_customers_first, dispatch.weight_per_distance, dispatch.nearest_first)
 _QUICK_PROOF_WORK, _MOST_PROOF_WORK = 1e8, 3e10
 _FEWEST_JOBS_FOR_A_WARM_START = 25
-_DISPATCH_WORK_PER_JOB = 5e4
+_DISPATCH_WORK_PER_JOB, _WARM_START_WORK_PER_JOB = 8e4, 3e5
+_MOST_JOBS_FOR_A_FLEET_PROOF = 32
 
 
 class Run:
@@ -60,15 +62,16 @@ class Run:
     def solve(self, *, try_proof: bool) -> None:
         """Improve routes and bound until they meet, progress stops or the budget is spent."""
         search, rules, budget = self._search, self._rules, self._budget
-        for rule in () if rules.start else _OTHER_RULES:
+        only_search = rules.start and not try_proof
+        for rule in () if only_search else _OTHER_RULES:
             if self._problem.num_faults < 500 or budget.seconds_left() > 0:
                 self._dispatch(rule)
         budget.step = "Improving the routes"
         if try_proof:
             self._prove()
-        if try_proof or not rules.start:
-            self._relax(0.08 if self._layout.model.jobs["meshed"].any() or rules.previous else 0.2)
-        if not (rules.start or (rules.previous and rules.move_cost)):
+        if not only_search:
+            self._relax(0.06)
+        if not (only_search or (rules.previous and rules.move_cost)):
             self._start_from_forests()
         budget.step = "Improving the routes"
         search.improve(math.inf, self._target())
@@ -78,7 +81,7 @@ class Run:
     def bound(self) -> float:
         """Only raise the bound."""
         self._prove()
-        self._relax(0.5)
+        self._relax(0.4)
         return self._lower_bound
 
     def stop(self) -> None:
@@ -141,65 +144,77 @@ class Run:
                 search.offer(completed(self._problem, result.routes))
             if result.lower_bound == math.inf:
                 raise CrewsLeaveError.of(search.timed().overruns())
-            self._lower_bound = max(self._lower_bound, result.lower_bound)
+            self._raise_bound(result.lower_bound)
             self._settled = result.finished
 
     def _relax(self, share: float) -> None:
-        """Take the bound of the problem with its rules dropped, and try its routes."""
-        if not self._done():
-            self._budget.step = "Planning with the rules dropped"
-            relaxed, fixed_cost = relaxation(self._layout, self._earliest)
-            bound = self._solve_without_rules(relaxed, "auto", share)
-            self._lower_bound = max(self._lower_bound, fixed_cost + bound)
+        """Take the bound of the problem with its rules dropped, by a proof if one is in reach."""
+        if self._done():
+            return
+        budget, count = self._budget, self._problem.num_faults
+        budget.step = "Bounding the cost"
+        relaxed = relaxation(self._layout, self._earliest)
+        if count <= _MOST_JOBS_FOR_A_FLEET_PROOF or has_plain_form(relaxed.problem):
+            outcome = self._solve_without_rules(relaxed.problem, "auto", 2 * share)
+            self._raise_bound(relaxed.fixed_cost + outcome.lower_bound)
+            return
+        work = min(share * self._work, 5e3 * count**3, 1e10)
+        budget.work_left -= work + _DISPATCH_WORK_PER_JOB * count
+        leave_s = max(0.0, 1 - 3 * share) * min(budget.seconds_left(), 1e9)
+        for bound in fleet_bounds(relaxed, work):
+            self._raise_bound(bound)
+            if budget.seconds_left() <= leave_s:
+                return
+
+    def _raise_bound(self, bound: float) -> None:
+        self._lower_bound = max(self._lower_bound, bound)
 
     def _start_from_forests(self) -> None:
-        """Plan for the quickest ways to feed each weight, and then for the best at those times."""
-        search, jobs = self._search, self._layout.model.jobs
-        if len(jobs) < _FEWEST_JOBS_FOR_A_WARM_START or not jobs["meshed"].any() or self._done():
+        """Plan without rules for the quickest way to each weight, then for the best way now.
+
+        That is far quicker for each move, but is given up as soon as it does not beat the best.
+        """
+        search, count = self._search, self._problem.num_faults
+        too_dear = _WARM_START_WORK_PER_JOB * count > 0.1 * self._work
+        if count < _FEWEST_JOBS_FOR_A_WARM_START or too_dear:
             return
         relaxed = without_rules(self._problem)
-        self._solve_without_rules(
-            search.forest(relaxed, search.duration, add_up=True), "search", 0.05
-        )
-        for share in (0.05, 0.1):
-            if not self._done():
-                forest = search.forest(relaxed, search.timed().times[: len(jobs)])
-                self._solve_without_rules(forest, "search", share)
+        for turn, share in enumerate((0.04, 0.12)):
+            before = search.cost
+            if self._done():
+                return
+            self._budget.step = "Planning with the rules dropped"
+            value = search.timed().times[:count] if turn else search.duration
+            forest = search.forest(relaxed, value, add_up=not turn)
+            self._solve_without_rules(forest, "search", share)
+            if search.cost == before:
+                return
 
-    def _solve_without_rules(self, relaxed: Problem, method: str, share: float) -> float:
-        """Spend a share of the work on it, offer its routes, and return its bound."""
-        budget, count = self._budget, relaxed.num_faults
+    def _solve_without_rules(self, relaxed: Problem, method: str, share: float) -> Outcome:
+        """Spend a share of the work on a problem, and offer its routes within the rules."""
+        budget, rules, count = self._budget, self._rules, relaxed.num_faults
         work = min(share * self._work, share * 2e5 * count**3, 1e10)
         settings = replace(
             budget.settings,
             effort=work / WORK_PER_EFFORT,
             time_limit_s=min(budget.seconds_left(), 1.5 * share * budget.settings.time_limit_s),
-            progress=lambda step, share_done: self._report(),
+            progress=self._report,
         )
         outcome = self._solver(relaxed, method, settings)
-        budget.work_left -= work + _DISPATCH_WORK_PER_JOB * count
-        waited_for = relaxed.weight > 0
-        for job in reversed(top_down(relaxed.parent)):
-            if relaxed.parent[job] >= 0:
-                waited_for[relaxed.parent[job]] |= waited_for[job]
-        optional = self._rules.optional
-        routes = [
-            [job for job in route if waited_for[job] or job not in optional]
-            for route in outcome.routes
-        ]
+        budget.work_left -= work + _WARM_START_WORK_PER_JOB * count
+        needless = set(rules.optional) - set(
+            np.flatnonzero(dispatch.weight_behind(relaxed)).tolist()
+        )
+        routes = [[job for job in route if job not in needless] for route in outcome.routes]
         self._search.offer(completed(self._problem, routes))
-        if (
-            self._rules.after
-            or self._rules.not_before
-            or self._rules.urgent
-            or self._rules.calendars
-        ):
+        if rules.after or rules.not_before or rules.urgent or rules.calendars:
             self._search.offer(without_waiting(self._problem, routes))
         if outcome.interrupted:
             raise KeyboardInterrupt
         if outcome.proven:
-            return timeline(relaxed, outcome.routes).objective
-        return outcome.lower_bound
+            return outcome._replace(lower_bound=timeline(relaxed, outcome.routes).objective)
+        return outcome
 
-    def _report(self) -> None:
+    def _report(self, step: str, share_done: float | None) -> None:
+        """Another solver's progress is told as this run's."""
         self._budget.seconds_left()

@@ -16,7 +16,7 @@ from restoration._solver.problem import Floats, Ints
 
 BITS = 5
 """A key holds the set of jobs done, and then for each crew its last job, or jobs + crew."""
-_LAST = 2**BITS - 1
+_LAST = (1 << BITS) - 1
 
 LABEL = record("cost time bound", "parent next job follows", "key")
 PROGRESS = record("cutoff work", "count layer best")
