@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from restoration._planning.case import Case
 from restoration._planning.supply import LoadSupply, side_by_side, supply_of
+from restoration._planning.switching.bench import Breach
 from restoration._planning.switching.course import Course, Moments, first
 from restoration._planning.switching.flows import PowerFlows
 from restoration._planning.switching.limits import Refusal, Verdicts, zone_at
 from restoration._planning.switching.network import Arc, Network
 from restoration._planning.switching.sheet import switching_data
 from restoration._planning.switching.steering import chosen_supply, steering_supply
-from restoration._planning.switching.transfers import Switched, add_transfers
+from restoration._planning.switching.transfers import Restrictions, Switched, add_transfers
 from restoration._planning.switching_data import SwitchingRules
 from restoration._solver.problem import Routes
 from restoration._solver.supply import Gate
@@ -79,7 +80,7 @@ class ControlRoom:
         self._verdicts = [Verdicts(network, flows) for network in self.networks]
         self._visits: list[dict[int, int]] = [{} for _ in self.networks]
         self._unreachable: set[tuple[int, int]] = set()
-        self._barred_min: set[tuple[int, int, float]] = set()
+        self._barred: list[tuple[int, int, float, Breach]] = []
         self._allow_visits((f, tie) for f, each in enumerate(self.networks) for tie in each.ties)
 
     @property
@@ -137,18 +138,18 @@ class ControlRoom:
             switched.append(self._transfers(feeder, times, worked_min, least_share, ()))
         return Candidate(routes, tuple(switched))
 
+    def is_cheap_to_confirm(self, candidate: Candidate) -> bool:
+        """Whether that takes so little of the budget that it can be done for each new best."""
+        pairs = zip(self._verdicts, candidate.switched, strict=True)
+        return len(self.networks) == 1 and all(each.is_cheap(course) for each, (course, _) in pairs)
+
     def confirmed(self, candidate: Candidate, least_share: float) -> Candidate:
         """Solve every state in its order, and mend what the steering had only assumed to hold."""
         kept_open: set[tuple[int, int]] = set()
-        held: dict[int, object] = {}
         for attempt in range(_MOST_CORRECTIONS * (len(self.networks) + 1)):
             has_failed = False
             for feeder, (course, _) in enumerate(candidate.switched):
-                same = (course.closed, course.moments.minutes)
-                if held.get(feeder) == same:
-                    continue
                 if (refusal := self._verdicts[feeder].confirm(course)) is None:
-                    held[feeder] = same
                     continue
                 has_failed = True
                 ties = _ties_to_blame(course, refusal)
@@ -156,10 +157,11 @@ class ControlRoom:
                     kept_open.update((feeder, tie) for tie in course.network.ties)
                 elif not refusal.breach.grows_with_load or attempt > 1:
                     minute = course.moments.minute(refusal.moment)
-                    self._barred_min.update((feeder, tie, minute) for tie in ties)
+                    self._barred += [(feeder, tie, minute, refusal.breach) for tie in ties]
             if not has_failed:
                 break
             candidate = self.switch(candidate.routes, least_share, kept_open)
+        self._barred = []
         return candidate
 
     def settled(self, candidate: Candidate) -> Case:
@@ -191,12 +193,16 @@ class ControlRoom:
         visited = {link: minute for link, minute in worked_min.items() if math.isfinite(minute)}
         last_repair_min = float(times.finish[: len(self.case.jobs)].max(initial=0.0))
         moments = Moments(network, finish_min, visited, last_repair_min)
-        barred = {tie: moments.always for each, tie in kept_open if each == feeder}
-        for each, tie, minute in self._barred_min:
-            if each == feeder:
-                barred[tie] = barred.get(tie, 0) | first(moments.since(minute))
-        normal = Course.normal(network, moments)
-        return add_transfers(normal, self._verdicts[feeder], barred, least_share)
+        restrictions = Restrictions(
+            {tie for each, tie in kept_open if each == feeder},
+            [
+                (tie, Refusal(first(moments.since(minute)), breach))
+                for each, tie, minute, breach in self._barred
+                if each == feeder
+            ],
+            least_share,
+        )
+        return add_transfers(Course.normal(network, moments), self._verdicts[feeder], restrictions)
 
     def _finish_min(self, times: Timeline) -> list[float]:
         """Of the repairs, and then of the blocked work."""

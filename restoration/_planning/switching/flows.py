@@ -25,13 +25,13 @@ class Budget:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._by_clock = settings.time_limit_s < settings.effort
-        self._total_s = min(settings.time_limit_s, settings.effort)
+        self.total_s = min(settings.time_limit_s, settings.effort)
         self._began_s, self._work_s = time.perf_counter(), 0.0
 
     @property
     def share_spent(self) -> float:
         spent_s = time.perf_counter() - self._began_s if self._by_clock else self._work_s
-        return spent_s / self._total_s
+        return spent_s / self.total_s
 
     def charge(self, work_s: float) -> None:
         """Count some work. The clock counts by itself."""
@@ -39,7 +39,7 @@ class Budget:
 
     def allot(self, share: float, seed: int) -> Settings:
         """The settings of a solver run that takes a share of the whole, if that much is left."""
-        allotted_s = max(min(share, 1 - self.share_spent), 0.01) * min(self._total_s, 3600.0)
+        allotted_s = max(min(share, 1 - self.share_spent), 0.01) * min(self.total_s, 3600.0)
         self.charge(allotted_s)
         time_limit_s, effort = (allotted_s, math.inf) if self._by_clock else (math.inf, allotted_s)
         return replace(self._settings, time_limit_s=time_limit_s, effort=effort, seed=seed)
@@ -66,6 +66,10 @@ class PowerFlows:
         self._network: Network | None = None
         self.until_share = 1.0
 
+    def share_of(self, network: Network, count: int) -> float:
+        """About how much of the budget so many power flows take."""
+        return count * _effort(network) / self._budget.total_s
+
     @property
     def may_solve(self) -> bool:
         return self._budget.share_spent < self.until_share
@@ -74,8 +78,7 @@ class PowerFlows:
         self, network: Network, states: Sequence[bench.State], *, is_final: bool
     ) -> tuple[int, bench.Breach] | None:
         """Go through states from the intact feeder, and stop at one that breaks a limit."""
-        each_s = _SOLVE_EFFORT + _SOLVE_EFFORT_PER_BUS * len(network.feeder.buses)
-        self._budget.charge(each_s * len(states))
+        self._budget.charge(_effort(network) * len(states))
         found = self._holding(network).call(bench.first_breach, states, is_final)
         return cast("tuple[int, bench.Breach] | None", found)
 
@@ -94,3 +97,7 @@ class PowerFlows:
                 self._process.call(bench.set_up, script, ties, self._limits)
             self._network = network
         return self._process
+
+
+def _effort(network: Network) -> float:
+    return _SOLVE_EFFORT + _SOLVE_EFFORT_PER_BUS * len(network.feeder.buses)

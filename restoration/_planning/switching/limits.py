@@ -8,6 +8,7 @@ from restoration._planning.switching.flows import PowerFlows
 from restoration._planning.switching.network import Arc, Network
 from restoration._planning.zones import GRID
 
+_CHEAP_SHARE = 0.02
 UNKNOWN = Breach("time", "", 0.0)
 
 
@@ -30,7 +31,8 @@ class Verdicts:
 
     To steer the search, less load on the same paths is taken to hold if more did, more to fail if
     less did, and substations not to affect one another. None of that is always true, so `confirm`
-    solves every state of the course that is chosen.
+    solves every state of the course that is chosen. If that finds a breach, as when a capacitor is
+    still dark, and power flows are cheap, nothing is taken for granted any more.
     """
 
     def __init__(self, network: Network, flows: PowerFlows) -> None:
@@ -38,12 +40,14 @@ class Verdicts:
         self._bit: dict[Arc, int] = {}
         self._held: list[int] = []
         self._failed: list[tuple[int, Breach]] = []
-        self._failed_exactly: dict[int, Breach] = {}
+        self._solved: dict[int, Breach | None] = {}
+        self._confirmed: set[tuple[frozenset[str], ...]] = set()
+        self._is_wary = False
 
     def refusal(self, course: Course, moments: int) -> Refusal | None:
         """Judge some moments of a course, the latest and so the heaviest first."""
         with_ties = course.with_ties
-        shedding = ~(with_ties >> 1)
+        shedding = -1 if self._is_wary else ~(with_ties >> 1)
         for feeding in course.arcs.values():
             shedding |= feeding & ~(feeding >> 1)
         for moment in reversed(list(each(moments & with_ties & (shedding | ~(moments >> 1))))):
@@ -54,28 +58,39 @@ class Verdicts:
     def confirm(self, course: Course) -> Refusal | None:
         """Solve the states in their order, with taps and capacitors carried over."""
         moments = list(each((1 << course.with_ties.bit_length()) - 1))
-        found = moments and self._flows.first_breach(
-            self._network, [state_at(course, moment) for moment in moments], is_final=True
-        )
-        if not found:
+        states = [state_at(course, moment) for moment in moments]
+        moved = tuple(state.moved for state in states)
+        if not states or moved in self._confirmed:
             return None
+        found = self._flows.first_breach(self._network, states, is_final=True)
+        if found is None:
+            self._confirmed.add(moved)
+            return None
+        if self.is_cheap(course):
+            self._is_wary, self._held, self._failed = True, [], []
         self._remember(course, moments[found[0]], found[1])
         return Refusal(moments[found[0]], found[1])
+
+    def is_cheap(self, course: Course) -> bool:
+        """Whether solving every moment of a course takes little of the budget."""
+        return self._flows.share_of(self._network, len(course.moments.minutes)) < _CHEAP_SHARE
 
     def _breach(self, course: Course, moment: int) -> Breach | None:
         areas = set(self._areas(course, moment).values())
         whole = sum(area.arcs for area in areas)
-        known = (breach for arcs, breach in self._failed if not arcs & ~whole)
-        if breach := self._failed_exactly.get(whole) or next(known, None):
+        if self._solved.get(whole):
+            return self._solved[whole]
+        if breach := next((breach for arcs, breach in self._failed if not arcs & ~whole), None):
             return breach
         new = [a for a in areas if a.has_tie and all(a.arcs & ~held for held in self._held)]
-        if not new:
+        if not new or whole in self._solved:
             return None
         if not self._flows.may_solve:
             return UNKNOWN
         found = self._flows.first_breach(self._network, [state_at(course, moment)], is_final=False)
         if found is None:
-            self._held += [area.arcs for area in new]
+            self._solved[whole] = None
+            self._held += [area.arcs for area in new if not self._is_wary]
             return None
         self._remember(course, moment, found[1])
         return found[1]
@@ -84,10 +99,9 @@ class Verdicts:
         areas = self._areas(course, moment)
         whole = sum(area.arcs for area in set(areas.values()))
         area = areas.get(zone_at(self._network, breach.place))
-        if breach.grows_with_load and area and area.has_tie:
+        self._solved[whole] = breach
+        if breach.grows_with_load and area and area.has_tie and not self._is_wary:
             self._failed.append((area.arcs, breach))
-        else:
-            self._failed_exactly[whole] = breach
 
     def _areas(self, course: Course, moment: int) -> dict[int, _Area]:
         """The area of each zone that is fed."""

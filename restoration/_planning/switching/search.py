@@ -24,9 +24,11 @@ from restoration._solver.solution import Solution
 from restoration._solver.timeline import timeline
 
 _STEP = "Choosing the switching"
-_MOST_IDLE_ROUNDS = 12
+_MOST_IDLE_ROUNDS = 10
+_MOST_CONFIRMED = 3
 # Shares of the budget.
-_FIRST_SWITCHING, _BOUND, _ROUND, _SEARCH_END, _CORRECTIONS_END = 0.4, 0.15, 0.04, 0.9, 1.5
+_FIRST_SWITCHING, _BOUND, _PROOF, _ROUND = 0.4, 0.15, 0.5, 0.03
+_SEARCH_END, _CORRECTIONS_END = 0.9, 1.5
 # While routes are compared, a transfer that could gain less than this share is left untried.
 _ROUGH_SHARE = 0.002
 _FORGETTING = 0.3
@@ -86,7 +88,8 @@ class _Search:
         self._progress, self._seed = settings.progress, settings.seed
         self._random = random.Random(settings.seed)
         every_tie = [(f, t) for f, each in enumerate(room.networks) for t in each.ties]
-        self._ties_open = self._best = room.switch(ties_open.routes, 0.0, every_tie)
+        self._bests: list[Candidate] = []
+        self._ties_open = room.switch(ties_open.routes, 0.0, every_tie)
         self._seen: dict[Routes, set[Barrier]] = {}
         warm_up(room.case.with_supply(room.without_limits()).problem, "auto", settings)
         self.lower_bound = 0.0
@@ -97,7 +100,7 @@ class _Search:
         self._flows.until_share = _FIRST_SWITCHING
         barriers = self._try(self._best.routes)
         self._flows.until_share = _SEARCH_END
-        for share in (_BOUND, _SEARCH_END):
+        for share in (_BOUND, _PROOF):
             relaxed = self._solve(self._room.without_limits(), {}, "auto", share)
             self.lower_bound = max(self.lower_bound, relaxed.lower_bound)
             barriers = barriers | self._try(relaxed.routes)
@@ -115,13 +118,15 @@ class _Search:
         self._flows.until_share = self._budget.share_spent + _CORRECTIONS_END - 1
         if not self.is_interrupted and (unchanged := unchanged_routes(self._room.case.problem)):
             routes, least_gain = unchanged
-            as_before = (
-                self._best if routes == self._best.routes else self._room.switch(routes, 0.0)
-            )
+            as_before = self._room.switch(routes, 0.0)
             if as_before.cost - self._best.cost < least_gain:
-                self._best = as_before
-        best = self._room.confirmed(self._best, 0.0)
-        best = min(best, self._ties_open, key=attrgetter("cost"))
+                self._bests = [as_before]
+        best = self._ties_open
+        for candidate in reversed(self._bests[-_MOST_CONFIRMED:]):
+            if _is_better(candidate, best) or (
+                candidate is self._bests[0] and best is self._ties_open
+            ):
+                best = min(self._room.confirmed(candidate, 0.0), best, key=attrgetter("cost"))
         return self._room.settled(best), best.routes
 
     def without_switching(self) -> tuple[Case, Routes]:
@@ -161,17 +166,28 @@ class _Search:
     def _try(self, routes: Routes) -> set[Barrier]:
         """Switch along some routes, and return the barriers that this meets."""
         if routes not in self._seen:
-            candidate = self._room.switch(routes, _ROUGH_SHARE)
-            self._keep(candidate)
+            candidate = self._keep(self._room.switch(routes, _ROUGH_SHARE))
             self._seen[routes] = candidate.barriers
             if self._room.has_manual:
                 visited = self._room.as_if_all_were_visited(candidate.routes, _ROUGH_SHARE)
                 self._seen[routes] |= visited.barriers
         return self._seen[routes]
 
-    def _keep(self, candidate: Candidate) -> None:
-        if candidate.cost < self._best.cost * (1 - _TOLERANCE):
-            self._best = candidate
+    @property
+    def _best(self) -> Candidate:
+        return self._bests[-1] if self._bests else self._ties_open
+
+    def _keep(self, candidate: Candidate) -> Candidate:
+        """The first is kept in any case, since it tells which limits stop the transfers."""
+        if _is_better(candidate, self._best) and self._room.is_cheap_to_confirm(candidate):
+            candidate = self._room.confirmed(candidate, _ROUGH_SHARE)
+        if _is_better(candidate, self._best) or not self._bests:
+            self._bests.append(candidate)
+        return candidate
 
     def _objective(self, candidate: Candidate) -> float:
         return timeline(self._room.settled(candidate).problem, candidate.routes).objective
+
+
+def _is_better(candidate: Candidate, other: Candidate) -> bool:
+    return candidate.cost < other.cost * (1 - _TOLERANCE)

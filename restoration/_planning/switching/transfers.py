@@ -5,7 +5,7 @@ ends above the course with the ties open.
 """
 
 import heapq
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,25 +42,31 @@ class _Transfer(NamedTuple):
     start: int
 
 
-def add_transfers(
-    normal: Course, verdicts: Verdicts, barred: Mapping[int, int], least_share: float = 0.0
-) -> Switched:
-    """Take the transfer that gains most, cut down to what the limits allow, until none is left.
+class Restrictions(NamedTuple):
+    """What a search is not to try.
 
-    Args:
-        barred: For some links, moments at which they are not to be closed.
-        least_share: Transfers that could gain no more than this share of the cost are not tried.
+    Attributes:
+        kept_open: Ties that are not to be closed at all.
+        barred: Ties, each with a moment at which closing it is known to break a limit.
+        least_share: Transfers that could gain no more than this share of the cost are left out.
     """
-    return _Search(normal, verdicts, barred, least_share).run()
+
+    kept_open: Collection[int]
+    barred: Sequence[tuple[int, Refusal]]
+    least_share: float
+
+
+def add_transfers(normal: Course, verdicts: Verdicts, restrictions: Restrictions) -> Switched:
+    """Take the transfer that gains most, cut down to what the limits allow, until none is left."""
+    return _Search(normal, verdicts, restrictions).run()
 
 
 class _Search:
-    def __init__(
-        self, normal: Course, verdicts: Verdicts, barred: Mapping[int, int], least_share: float
-    ) -> None:
+    def __init__(self, normal: Course, verdicts: Verdicts, restrictions: Restrictions) -> None:
         self._normal = self._course = normal
         self._network, self._moments = normal.network, normal.moments
-        self._verdicts, self._barred, self._least_share = verdicts, barred, least_share
+        self._verdicts = verdicts
+        self._kept_open, self._barred, self._least_share = restrictions
         self._refused: dict[Arc, int] = {}
         self._stops: dict[tuple[Arc, Arc], Breach] = {}
 
@@ -97,6 +103,8 @@ class _Search:
         for link, workable in self._moments.workable.items():
             is_remote = link in network.remote_min
             closable = workable & self._moments.repaired[link] & ~course.closed[link]
+            if link in self._kept_open:
+                continue
             if not is_remote and (network.links[link].closed or closable != workable):
                 continue
             zones = network.links[link].zones
@@ -147,12 +155,14 @@ class _Search:
         return None
 
     def _refusal(self, course: Course) -> Refusal | None:
-        changed = broken = 0
-        for link, (old, new) in enumerate(zip(self._course.closed, course.closed, strict=True)):
-            changed |= old ^ new
-            broken |= new & self._barred.get(link, 0)
-        if broken := broken | course.forbidden(self._normal):
+        if broken := course.forbidden(self._normal):
             return Refusal(1 << broken.bit_length() - 1, _FORBIDDEN)
+        changed = 0
+        for old, new in zip(self._course.closed, course.closed, strict=True):
+            changed |= old ^ new
+        for tie, refusal in self._barred:
+            if course.closed[tie] & refusal.moment:
+                return refusal
         return self._verdicts.refusal(course, changed)
 
     def _with(self, transfer: _Transfer, cuts: Collection[int]) -> Course | None:
