@@ -35,6 +35,7 @@ class FeederData:
     controlled: Mapping[str, str] = field(default_factory=dict)
     regulated_bus: Mapping[str, str] = field(default_factory=dict)
     base_kv: Mapping[str, float] = field(default_factory=dict)
+    capacitor_buses: tuple[str, ...] = ()
 
     @cached_property
     def tree(self) -> Tree:

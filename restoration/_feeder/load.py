@@ -83,6 +83,9 @@ def compile_feeder(
         controlled=controlled,
         regulated_bus=_read_regulated_buses(engine, controlled),
         base_kv=_read_base_kv(engine),
+        capacitor_buses=tuple(
+            read_terminals(engine)[0].bus for _ in engine.each_enabled("capacitor")
+        ),
     )
 
 

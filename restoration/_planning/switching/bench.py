@@ -16,8 +16,9 @@ from restoration._feeder.syntax import quoted
 from restoration._progress import Progress
 
 # Taps come to rest anywhere in their band, so another run of the same sheet reads a little apart.
-_STEERING_MARGIN_PU, _STEERING_MARGIN_PCT = 0.003, 0.7
-_FINAL_MARGIN_PU, _FINAL_MARGIN_PCT = 0.001, 0.2
+_MARGIN_PU, _MARGIN_PCT = 0.001, 0.2
+_PU_PER_CAUTION, _PCT_PER_CAUTION = 0.003, 0.5
+_MOST_HIGH_MARGIN_PU = 0.004  # Regulators hold many a load just below the upper limit.
 # How far past its intact value a value may go, where that is near the limit or beyond it.
 _INTACT_SLACK_PU, _INTACT_SLACK_PCT = 2 / 120, 2.0
 _LIVE_SHARE_OF_INTACT = 0.5
@@ -76,18 +77,21 @@ class Bench:
         self._intact_controls = self._flow.controls()
         self._cold: set[int] = set()
 
-    def first_breach(self, states: Sequence[State], is_final: bool) -> tuple[int, Breach] | None:
-        """Go through states from the intact feeder, and stop at one that breaks a limit."""
+    def first_breach(self, states: Sequence[State], caution: int) -> tuple[int, Breach] | None:
+        """Go through states from the intact feeder, and stop at one that breaks a limit.
+
+        Each degree of `caution` keeps the values a little further from the limits.
+        """
         if not self._flow.intact_converged:
             return 0, Breach("convergence", "", 0.0)
         self._flow.restore(self._intact_controls)
         for number, state in enumerate(states):
             is_repeat = number > 0 and state == states[number - 1]
-            if not is_repeat and (breach := self._breach(state, is_final)):
+            if not is_repeat and (breach := self._breach(state, caution)):
                 return number, breach
         return None
 
-    def _breach(self, state: State, is_final: bool) -> Breach | None:
+    def _breach(self, state: State, caution: int) -> Breach | None:
         for name in sorted(state.moved ^ self._moved):
             if (name in state.moved) == (name in self._ties):
                 self._run(self._closing[name])
@@ -101,8 +105,8 @@ class Bench:
             return None
         if not has_converged:
             return Breach("convergence", "", 0.0)
-        margin_pu = _FINAL_MARGIN_PU if is_final else _STEERING_MARGIN_PU
-        margin_pct = _FINAL_MARGIN_PCT if is_final else _STEERING_MARGIN_PCT
+        margin_pu = _MARGIN_PU + caution * _PU_PER_CAUTION
+        margin_pct = _MARGIN_PCT + caution * _PCT_PER_CAUTION
         pu, pct, intact = self._load_pu(), self._loading_pct(), self._intact_pu
         is_live = intact > _LIVE_SHARE_OF_INTACT
         lit = np.isin(self._node_load, state.lit)
@@ -114,7 +118,12 @@ class Bench:
         for limit, excess, values, names in (
             ("overload", pct - most_pct + margin_pct, pct, self._rated_names),
             ("undervoltage", (least_pu + margin_pu - pu) * (lit & is_live), pu, self._node_names),
-            ("overvoltage", (pu - most_pu + margin_pu) * lit, pu, self._node_names),
+            (
+                "overvoltage",
+                (pu - most_pu + min(margin_pu, _MOST_HIGH_MARGIN_PU)) * lit,
+                pu,
+                self._node_names,
+            ),
             ("rule", stray * pu, pu, self._node_names),
         ):
             if len(excess) and excess[worst := int(excess.argmax())] > 0:
@@ -186,8 +195,8 @@ def set_up(
 
 
 def first_breach(
-    engine: Engine, progress: Progress, states: Sequence[State], is_final: bool
+    engine: Engine, progress: Progress, states: Sequence[State], caution: int
 ) -> tuple[int, Breach] | None:
     """As `Bench.first_breach`, on the feeder that was set up last."""
     assert _bench is not None
-    return _bench.first_breach(states, is_final)
+    return _bench.first_breach(states, caution)

@@ -75,11 +75,11 @@ class PowerFlows:
         return self._budget.share_spent < self.until_share
 
     def first_breach(
-        self, network: Network, states: Sequence[bench.State], *, is_final: bool
+        self, network: Network, states: Sequence[bench.State], caution: int
     ) -> tuple[int, bench.Breach] | None:
         """Go through states from the intact feeder, and stop at one that breaks a limit."""
         self._budget.charge(_effort(network) * len(states))
-        found = self._holding(network).call(bench.first_breach, states, is_final)
+        found = self._holding(network).call(bench.first_breach, states, caution)
         return cast("tuple[int, bench.Breach] | None", found)
 
     def close(self) -> None:

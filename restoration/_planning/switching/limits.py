@@ -20,10 +20,15 @@ class Refusal(NamedTuple):
 
 
 class _Area(NamedTuple):
-    """What one substation feeds at one moment, as a set of arcs."""
+    """What one substation feeds at one moment, as a set of arcs, and which of them feed capacitors."""
 
     arcs: int
+    capacitors: int
     has_tie: bool
+
+    def is_within(self, other: "_Area") -> bool:
+        """Whether it is the same but for less load. A capacitor is no load: it may relieve one."""
+        return not self.arcs & ~other.arcs and self.capacitors == other.capacitors
 
 
 class Verdicts:
@@ -31,25 +36,27 @@ class Verdicts:
 
     To steer the search, less load on the same paths is taken to hold if more did, more to fail if
     less did, and substations not to affect one another. None of that is always true, so `confirm`
-    solves every state of the course that is chosen. If that finds a breach, as when a capacitor is
-    still dark, and power flows are cheap, nothing is taken for granted any more.
+    solves every state of the course that is chosen. If that finds a breach the margins widen, or,
+    if power flows are cheap, nothing is taken for granted any more.
     """
 
     def __init__(self, network: Network, flows: PowerFlows) -> None:
         self._network, self._flows = network, flows
         self._bit: dict[Arc, int] = {}
-        self._held: list[int] = []
-        self._failed: list[tuple[int, Breach]] = []
+        self._held: list[_Area] = []
+        self._failed: list[tuple[_Area, Breach]] = []
         self._solved: dict[int, Breach | None] = {}
         self._confirmed: set[tuple[frozenset[str], ...]] = set()
-        self._is_wary = False
+        self._is_wary, self._caution = False, 1
 
     def refusal(self, course: Course, moments: int) -> Refusal | None:
         """Judge some moments of a course, the latest and so the heaviest first."""
         with_ties = course.with_ties
         shedding = -1 if self._is_wary else ~(with_ties >> 1)
-        for feeding in course.arcs.values():
+        for arc, feeding in course.arcs.items():
             shedding |= feeding & ~(feeding >> 1)
+            if arc.zone in self._network.capacitor_zones:
+                shedding |= feeding >> 1 & ~feeding
         for moment in reversed(list(each(moments & with_ties & (shedding | ~(moments >> 1))))):
             if breach := self._breach(course, moment):
                 return Refusal(moment, breach)
@@ -62,14 +69,22 @@ class Verdicts:
         moved = tuple(state.moved for state in states)
         if not states or moved in self._confirmed:
             return None
-        found = self._flows.first_breach(self._network, states, is_final=True)
+        found = self._flows.first_breach(self._network, states, caution=0)
         if found is None:
             self._confirmed.add(moved)
             return None
-        if self.is_cheap(course):
-            self._is_wary, self._held, self._failed = True, [], []
-        self._remember(course, moments[found[0]], found[1])
-        return Refusal(moments[found[0]], found[1])
+        moment, breach = moments[found[0]], found[1]
+        areas = self._areas(course, moment)
+        if self._flows.first_breach(self._network, [states[found[0]]], caution=self._caution):
+            self._is_wary = self.is_cheap(course)
+            self._held = [] if self._is_wary else self._held
+        elif breach.grows_with_load:  # It holds from the intact taps, and not from these.
+            self._caution += 1
+            area = areas.get(zone_at(self._network, breach.place))
+            self._held = [held for held in self._held if area and not held.arcs & area.arcs]
+            self._solved = {arcs: found for arcs, found in self._solved.items() if found}
+        self._remember(course, moment, breach)
+        return Refusal(moment, breach)
 
     def is_cheap(self, course: Course) -> bool:
         """Whether solving every moment of a course takes little of the budget."""
@@ -80,17 +95,21 @@ class Verdicts:
         whole = sum(area.arcs for area in areas)
         if self._solved.get(whole):
             return self._solved[whole]
-        if breach := next((breach for arcs, breach in self._failed if not arcs & ~whole), None):
+        if breach := next(
+            (breach for failed, breach in self._failed if any(map(failed.is_within, areas))), None
+        ):
             return breach
-        new = [a for a in areas if a.has_tie and all(a.arcs & ~held for held in self._held)]
+        new = [a for a in areas if a.has_tie and not any(map(a.is_within, self._held))]
         if not new or whole in self._solved:
             return None
         if not self._flows.may_solve:
             return UNKNOWN
-        found = self._flows.first_breach(self._network, [state_at(course, moment)], is_final=False)
+        found = self._flows.first_breach(
+            self._network, [state_at(course, moment)], caution=self._caution
+        )
         if found is None:
             self._solved[whole] = None
-            self._held += [area.arcs for area in new if not self._is_wary]
+            self._held += [] if self._is_wary else new
             return None
         self._remember(course, moment, found[1])
         return found[1]
@@ -101,19 +120,25 @@ class Verdicts:
         area = areas.get(zone_at(self._network, breach.place))
         self._solved[whole] = breach
         if breach.grows_with_load and area and area.has_tie and not self._is_wary:
-            self._failed.append((area.arcs, breach))
+            self._failed.append((area, breach))
 
     def _areas(self, course: Course, moment: int) -> dict[int, _Area]:
         """The area of each zone that is fed."""
         network = self._network
         head, arcs, with_tie = {GRID: GRID}, {GRID: 0}, set()
+        capacitors: dict[int, int] = {}
         for zone, (link, before) in network.tree(course.closed, moment).items():
             head[zone] = top = zone if link in network.bulk else head[before]
             bit = self._bit.setdefault(Arc(link, zone), 1 << len(self._bit))
             arcs[top] = arcs.get(top, 0) | bit
+            if zone in network.capacitor_zones:
+                capacitors[top] = capacitors.get(top, 0) | bit
             if not network.links[link].closed:
                 with_tie.add(top)
-        return {zone: _Area(arcs[top], top in with_tie) for zone, top in head.items()}
+        return {
+            zone: _Area(arcs[top], capacitors.get(top, 0), top in with_tie)
+            for zone, top in head.items()
+        }
 
 
 def zone_at(network: Network, place: str) -> int:

@@ -71,6 +71,7 @@ class Network(Zones):
         self.kw = [0.0] * self.count
         for group in self.groups:
             self.kw[group.zone] += sum(max(feeder.loads[load].kw, 0.0) for load in group.loads)
+        self.capacitor_zones = {self.zone_of.get(bus) for bus in feeder.capacitor_buses}
         self.supplied_zones = {GRID, *(self.zone_of[bus] for bus in feeder.tree.parent)}
 
     def _bulk_links(self) -> set[int]:

@@ -8,7 +8,7 @@ import numpy as np
 from restoration._planning.supply import LoadSupply, any_of
 from restoration._planning.switching.course import Course, first
 from restoration._planning.switching.network import Arc, Network
-from restoration._planning.zones import GRID
+from restoration._planning.zones import GRID, Feed
 from restoration._solver.supply import Gate
 
 Barriers = Collection[tuple[Arc, Arc]]
@@ -23,7 +23,7 @@ def steering_supply(
     Args:
         waits: What each workable link waits for before it can be worked.
     """
-    gates = [any_of([]) for _ in range(network.count)]  # Each zone, however it is fed.
+    gates = [any_of([]) for _ in network.cell_zone]  # Each cell, however it is fed.
     ways: list[list[int]] = [[] for _ in gates]
 
     def spread(tree: Mapping[int, Arc], root: int, gate: Gate) -> dict[int, int]:
@@ -34,13 +34,14 @@ def steering_supply(
             if before in found and all(job < job_count for job in jobs):
                 found[zone] = len(gates) if jobs else found[before]
                 gates.extend([Gate(jobs, (found[before],))] if jobs else [])
-        for zone, each in found.items():
-            ways[zone].append(each)
         return found
 
     closed = [int(link.closed) for link in network.links]
     normal_tree = network.tree(closed, 1)
     normal = spread(normal_tree, GRID, Gate())
+    is_live = network.lit(closed, 1)
+    for cell, zone in enumerate(network.cell_zone):
+        ways[cell] += [normal[zone]] if is_live[cell] and zone in normal else []
     inputs = [[normal[g.zone]] if g.zone in normal else [] for g in network.groups]
     for tie in network.ties:
         link = network.links[tie]
@@ -52,12 +53,22 @@ def steering_supply(
             tree = _reach_of_tie(network, normal_tree, near, far, cuts)
             worked = [waits[each] for each in (tie, *sorted(cuts)) if each in waits]
             jobs = link.jobs + tuple(job for wait in worked for job in wait.jobs)
-            fed = spread(tree, far, Gate(jobs, (near,), True, max(w.earliest for w in worked)))
-            covered = _covered(network, arc, tree)
+            feeds = [
+                feed
+                for feed in network.feeds
+                if feed.link == tie and network.cell_zone[feed.output] == far
+                if all(is_live[cell] for cell in feed.inputs)
+            ]
+            needed = tuple(sorted({cell for feed in feeds for cell in feed.inputs}))
+            fed = spread(tree, far, Gate(jobs, needed, True, max(w.earliest for w in worked)))
+            lit = _lit_by(network, feeds, tree)
+            for cell, zone in enumerate(network.cell_zone):
+                ways[cell] += [fed[zone]] if lit[cell] and zone in fed else []
+            covered = network.lit_groups(lit)
             for found, group, is_covered in zip(inputs, network.groups, covered, strict=True):
                 if is_covered and group.zone in fed:
                     found.append(fed[group.zone])
-    gates[: network.count] = map(any_of, ways)
+    gates[: len(ways)] = map(any_of, ways)
     return _with_groups(network, gates, [any_of(found) for found in inputs])
 
 
@@ -122,14 +133,9 @@ def _reach_of_tie(
     return network.tree(closed, 1, far)
 
 
-def _covered(network: Network, tie: Arc, tree: Mapping[int, Arc]) -> list[int]:
-    """For each load group, whether the phases of a tie are all that it needs."""
+def _lit_by(network: Network, feeds: Sequence[Feed], tree: Mapping[int, Arc]) -> list[int]:
+    """For each cell, whether the phases of a tie reach it."""
     closed = [0] * len(network.links)
     for link, _ in tree.values():
         closed[link] = 1
-    seeds = {
-        feed.output: 1
-        for feed in network.feeds
-        if feed.link == tie.link and network.cell_zone[feed.output] == tie.zone
-    }
-    return network.lit_groups(network.lit(closed, 1, seeds))
+    return network.lit(closed, 1, {feed.output: 1 for feed in feeds})
