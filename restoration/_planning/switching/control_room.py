@@ -8,8 +8,10 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+
 from restoration._planning.case import Case
-from restoration._planning.supply import LoadSupply, side_by_side, supply_of
+from restoration._planning.supply import LoadSupply, side_by_side, supply_of, weighted
 from restoration._planning.switching.bench import Breach
 from restoration._planning.switching.course import Course, Moments, first
 from restoration._planning.switching.flows import PowerFlows
@@ -96,8 +98,13 @@ class ControlRoom:
             ]
         )
 
-    def steering(self, barriers: Collection[Barrier]) -> tuple[LoadSupply, dict[int, list[int]]]:
-        """The ways that no barrier is in, and the visits that must come before a tie's."""
+    def steering(
+        self, barriers: Collection[Barrier], hedge: float = 0.0
+    ) -> tuple[LoadSupply, dict[int, list[int]]]:
+        """The ways that no barrier is in, and the visits that must come before a tie's.
+
+        With a `hedge`, that share of each load's weight waits for its normal feed as well.
+        """
         self._allow_visits((feeder, arc.link) for feeder, _, arc in sorted(barriers))
         supplies, after = [], dict[int, list[int]]()
         for feeder, (network, visits) in enumerate(zip(self.networks, self._visits, strict=True)):
@@ -107,7 +114,14 @@ class ControlRoom:
             for tie, arc in own:
                 if tie.link in visits and arc.link in visits and network.links[arc.link].closed:
                     after.setdefault(visits[tie.link], []).append(visits[arc.link])
-        return side_by_side(supplies), after
+        supply = side_by_side(supplies)
+        if hedge:
+            jobs = len(self.case.jobs)
+            normal = side_by_side([steering_supply(each, jobs, {}, ()) for each in self.networks])
+            weight = np.where(self.case.is_waiting, 0.0, hedge * self.case.territory.load_weight)
+            no_loads = np.zeros(0, dtype=np.int64)
+            supply = side_by_side([supply, LoadSupply(weighted(normal, weight), no_loads)])
+        return supply, after
 
     def switch(
         self, routes: Routes, least_share: float, kept_open: Collection[tuple[int, int]] = ()

@@ -20,7 +20,7 @@ class Refusal(NamedTuple):
 
 
 class _Area(NamedTuple):
-    """What one substation feeds at one moment, as a set of arcs, and which of them feed capacitors."""
+    """The arcs that one substation feeds at one moment, and those of them that feed capacitors."""
 
     arcs: int
     capacitors: int

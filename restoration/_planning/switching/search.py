@@ -15,6 +15,7 @@ from restoration._planning.case import Case
 from restoration._planning.supply import LoadSupply
 from restoration._planning.switching.control_room import Barrier, Candidate, ControlRoom
 from restoration._planning.switching.flows import Budget, PowerFlows
+from restoration._planning.switching.moves import promising_moves
 from restoration._planning.switching_data import SwitchingRules
 from restoration._progress import silent
 from restoration._solver.methods import run_method, warm_up
@@ -32,6 +33,7 @@ _SEARCH_END, _CORRECTIONS_END = 0.9, 1.5
 # While routes are compared, a transfer that could gain less than this share is left untried.
 _ROUGH_SHARE = 0.002
 _FORGETTING = 0.3
+_LEAST_HEDGE = 0.03
 _TOLERANCE = 1e-9
 
 
@@ -92,6 +94,7 @@ class _Search:
         self._ties_open = room.switch(ties_open.routes, 0.0, every_tie)
         self._seen: dict[Routes, set[Barrier]] = {}
         warm_up(room.case.with_supply(room.without_limits()).problem, "auto", settings)
+        self._polished: Candidate | None = None
         self.lower_bound = 0.0
         self.is_interrupted = ties_open.interrupted
 
@@ -133,23 +136,37 @@ class _Search:
         return self._room.settled(self._ties_open), self._ties_open.routes
 
     def _learn(self, barriers: set[Barrier]) -> None:
-        """Gather barriers until the routes repeat, then start afresh from some of the best's."""
-        idle, tried_without = 0, set()
+        """Gather barriers until none is new, then start afresh from some of the best's.
+
+        A transfer may hold early and fail later, which no barrier can say. So fresh starts also
+        give some weight to the loads' normal feeds, which brings the trunk's repairs forward.
+        """
+        idle, hedge = 0, 0.0
         while self._flows.may_solve and idle < _MOST_IDLE_ROUNDS:
             before = self._best
-            routes = self._solve(*self._room.steering(barriers), "search", _ROUND).routes
-            found = self._try(routes)
-            if found <= barriers:
-                best = self._best
-                for tie in best.closed_ties:
-                    if (best.routes, tie) not in tried_without and self._flows.may_solve:
-                        tried_without.add((best.routes, tie))
-                        self._keep(self._room.switch(best.routes, _ROUGH_SHARE, [tie]))
+            supply, after = self._room.steering(barriers, hedge)
+            found = self._try(self._solve(supply, after, "search", _ROUND).routes)
+            if found <= barriers or (hedge and self._best is before):
+                if self._best is not self._polished:
+                    self._polish()
                 known = self._seen.get(self._best.routes, self._best.barriers)
                 barriers = {each for each in sorted(known) if self._random.random() > _FORGETTING}
+                hedge = _LEAST_HEDGE ** self._random.random()
             else:
                 barriers |= found
             idle = 0 if self._best is not before else idle + 1
+
+    def _polish(self) -> None:
+        """Try the best routes without each tie, and with the single moves that promise most."""
+        best = self._polished = self._best
+        for tie in best.closed_ties:
+            if self._flows.may_solve:
+                self._keep(self._room.switch(best.routes, _ROUGH_SHARE, [tie]))
+        supply, after = self._room.steering(())
+        problem = self._room.case.with_supply(supply, after=after).problem
+        for routes in promising_moves(problem, best.routes, self._random, self._budget):
+            if self._flows.may_solve and self._best is best:
+                self._try(routes)
 
     def _solve(
         self, supply: LoadSupply, after: dict[int, list[int]], method: str, share: float
