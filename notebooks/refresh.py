@@ -36,7 +36,7 @@ def refresh(path: Path) -> None:
 def with_few_colours(png: str) -> str:
     """A plot needs no more than a palette, and then takes a third of the space."""
     picture, smaller = Image.open(io.BytesIO(base64.b64decode(png))), io.BytesIO()
-    picture.quantize(256).save(smaller, "PNG", optimize=True)
+    picture.convert("RGB").quantize(256).save(smaller, "PNG", optimize=True)
     return base64.b64encode(smaller.getvalue()).decode()
 
 

@@ -111,11 +111,10 @@ def _routes(case: Case, crews: Numbers, jobs: Numbers) -> Routes:
         if job is not None and job not in begun
     }
     if None in crew_of.values():
-        pinned = [crew_of.get(job) for job in range(problem.num_faults)]
-        pinned = [
-            own if crew is None else crew
-            for crew, own in zip(pinned, problem.pinned.tolist(), strict=True)
-        ]
+        pinned = problem.pinned.copy()
+        for job, crew in crew_of.items():
+            if crew is not None:
+                pinned[job] = crew
         dealt = in_order(replace(problem, pinned=pinned), list(crew_of))
         return tuple(
             tuple(job for job in route if job in crew_of or job in begun) for route in dealt

@@ -7,9 +7,11 @@ import math
 
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import restoration
 from restoration import InputError
+from restoration._cli.commands import app
 from restoration._options.keywords import REPLAY
 from restoration._planning.audit import storm_of
 from restoration._planning.keepable import check_times
@@ -18,6 +20,7 @@ from restoration._progress import silent
 from restoration._public.feeder import feeder_data
 from restoration._tables.dates import start_of
 from restoration._tables.schedule import read_schedule
+from tests.models import BRANCHED
 
 
 def table(text):
@@ -228,3 +231,16 @@ def test_our_own_times_can_be_kept(branched, busy_plan, crews):
     rows = busy_plan.repairs[["element", "crew", "finish_min"]].round()
     text = " ".join(rows.to_csv(index=False, header=False).split())
     assert check(branched, text, damage=BUSY, crews=crews)[0] == []
+
+
+def test_the_command_switches_along_an_order(tmp_path):
+    master, order, damage = (tmp_path / name for name in ("master.dss", "order.csv", "damage.csv"))
+    tie = "new line.tie bus1=c bus2=e switch=yes\nopen line.tie 1\nset voltagebases"
+    master.write_text(BRANCHED.replace("set voltagebases", tie), encoding="utf-8")
+    order.write_text("element\nab\n", encoding="utf-8")
+    damage.write_text("element,repair_min\nab,100\n", encoding="utf-8")
+    options = ["--damage", damage, "--switching", "remote", "--out", tmp_path / "out", "--json"]
+    done = CliRunner().invoke(app, list(map(str, ["replay", master, order, *options])))
+    assert done.exit_code == 0, done.output
+    assert json.loads(done.stdout)["objective"] == 12 * 5  # The tie is closed after 5 min.
+    assert (tmp_path / "out" / "report.html").exists()
