@@ -27,6 +27,8 @@ def assign_duties(damage: Damage, crews: Sequence[CrewRow]) -> Duties:
     known.update(job.usual_skill for job in damage.jobs if job.usual_skill)
     skills = [_skills(crew, known) for crew in crews]
     listed = {skill for each in skills for skill in each or ()}
+    if listed == {"tree"} and None in skills:
+        listed.add("line")  # Or a tree crew would be sent to set a pole.
     needs = [
         job.skill or (job.usual_skill if job.usual_skill in listed and not job.crew else None)
         for job in damage.jobs

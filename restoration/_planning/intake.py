@@ -12,6 +12,7 @@ from restoration._options.option import Default
 from restoration._planning.again.crews import follow_crews, same_crews
 from restoration._planning.again.jobs import follow_jobs
 from restoration._planning.again.sequel import Sequel
+from restoration._planning.again.switches import with_switches_set
 from restoration._planning.case import Case, build_case
 from restoration._planning.job_order import block, order_jobs
 from restoration._planning.reach import block_unreached
@@ -64,6 +65,7 @@ def read_storm(
     territory = build_territory(feeder, options, progress)
     damage, sequel = snap_points(damage, territory), None
     if previous:
+        territory = with_switches_set(territory, previous)
         damage, progressed = follow_jobs(damage, previous)
         roster = follow_crews(roster, previous, progressed)
         sequel = Sequel(previous, progressed, options["move_gain"])

@@ -75,7 +75,7 @@ def priority_lines(plan: PlanDocument) -> list[str]:
         if load["restored_min"] is None:
             return "WAITING for blocked work" if load.get("state") == "waiting" else "no supply"
         if not load["restored_min"]:
-            return "kept its power"
+            return "has power"
         p90_min = load.get("restored_p90_min")
         likely = "" if p90_min is None else f", 90% sure by {when(plan, p90_min)}"
         return f"back {'at' if plan.start else 'after'} {when(plan, load['restored_min'])}{likely}"

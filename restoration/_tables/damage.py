@@ -83,9 +83,14 @@ def read_damage(
     )
 
 
+def _ticket(cell: Any) -> str:
+    """Ticket 12 is the same where a spreadsheet wrote 12.0."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", values.words(cell))
+
+
 def ticket_key(ticket: Any) -> str:
     """What two spellings of one ticket share. A spreadsheet turns 007 into 7."""
-    return re.sub(r"^#? ?0*(?=.)", "", re.sub(r"^(\d+)[.,]0+$", r"\1", values.name(ticket)))
+    return re.sub(r"^#? ?0*(?=.)", "", re.sub(r"^(\d+)[.,]0$", r"\1", values.name(ticket)))
 
 
 class _Reader:
@@ -117,7 +122,7 @@ class _Reader:
             lonlat,
             crew=self._if_fits(row, "crew", values.label) if is_over else None,
             skill=self._if_fits(row, "skill", values.label) if is_over else None,
-            id=self._if_fits(row, "id", values.words),
+            id=self._if_fits(row, "id", _ticket),
             type=self._if_fits(row, "type", values.words),
         )
         if self._with_history:

@@ -23,7 +23,7 @@ class Previous(NamedTuple):
         is_bare: A plan from before there was a log. Of its crews only the names are known, and
             when they set out.
         promised_min: When each supplied load was to be back; infinity if it was waiting.
-        has_switching: Whether it had a switching sheet.
+        switched: The last `open` or `close` that its sheet has had for each switch by now.
         counted_by: Its weight and isolation, and the customers of each load.
     """
 
@@ -32,7 +32,7 @@ class Previous(NamedTuple):
     log: StormLog
     is_bare: bool
     promised_min: Mapping[str, float]
-    has_switching: bool
+    switched: Mapping[str, str]
     counted_by: Mapping[str, Any]
     warnings: tuple[str, ...]
 
@@ -54,7 +54,11 @@ def read_previous(feeder: FeederData, start: dt.datetime | None, options: PlanOp
                 for name, load in loads.items()
                 if (back := load["restored_min"]) is not None or load.get("state") == "waiting"
             },
-            bool(plan.get("switching")),
+            {
+                str(step["element"]): step["action"]
+                for step in plan.get("switching") or ()
+                if step["action"] in ("open", "close") and number(step["minute"]) <= elapsed_min
+            },
             {
                 "weight": plan.get("weight"),
                 "isolation": plan.get("isolation"),

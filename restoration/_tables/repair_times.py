@@ -66,7 +66,7 @@ _ROUGH = {
     r"\b(wire|conductor|span|line|primary)s?\b": Usual("wire down", 150, 0.87, "line", True),
 }
 # The middle of the times and of the sigmas above.
-_ROUGH_UNASSESSED = Usual(UNASSESSED, 150, 0.87, None, True)
+_ROUGH_UNASSESSED = Usual(UNASSESSED, 150, 0.87, "line", True)
 _NOT_ASSESSED = {"", UNASSESSED, "not assessed", "unknown", "tbd", "tbc", "tba", "pending", "?"}
 
 

@@ -60,8 +60,8 @@ class Snapper:
             rest = labels[min(served[main])] if served else "the other roads"
             raise InputError(
                 f"The road closures cut off {', '.join(dict.fromkeys(cut_off))}: no open road "
-                f"leads there from {rest} and back. Reopen a road, give the lon and lat of a point "
-                "that a crew can reach, or leave such a site out until its road is clear."
+                f"leads there from {rest} and back. Reopen a road, or give the lon and lat of a "
+                "point that a crew can reach."
             )
         moves = (self._component[near] == main) & (self._component[link[site]] != main)
         for option in np.flatnonzero(moves)[np.argsort(-gap_m[moves])]:  # The nearest comes last.

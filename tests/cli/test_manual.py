@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -27,6 +28,21 @@ def test_the_readme_on_your_own_feeder(tmp_path, monkeypatch):
     for example in blocks(PAGES[0], "python") + blocks(PROJECT / "docs/python.md", "python"):
         exec(example, {})
     assert Path("out/ieee13/report.html").exists()
+
+
+def test_the_walkthrough(tmp_path):
+    """Its tables are the shipped ones, and what it shows is printed."""
+    page = PROJECT / "docs/walkthrough.md"
+    folder = shutil.copytree(PROJECT / "feeders/demo", tmp_path / "demo") / "storm"
+    shipped = {line for file in folder.glob("*.*") for line in file.read_text().splitlines()}
+    assert set("".join(blocks(page, "csv") + blocks(page, "toml")).splitlines()) <= shipped
+    for command, shown in zip(blocks(page, ""), blocks(page, "text"), strict=True):
+        arguments = [sys.executable, "-m", *shlex.split(command)]
+        printed = subprocess.check_output(arguments, cwd=folder, encoding="utf-8", errors="replace")
+        assert "Replay: verified" in printed
+        assert {" ".join(line.split()) for line in shown.splitlines()} <= {
+            " ".join(line.split()) for line in printed.splitlines()
+        }
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -8,6 +8,7 @@ import pytest
 import restoration
 from restoration import InputError
 from tests.desk.desk import back, by_id, table, told
+from tests.models import BRANCHED
 
 START = dt.datetime(2026, 2, 13, 8, 0)
 HEADER = "id,element,repair_min,status,done_at,reported_at"
@@ -56,10 +57,25 @@ def test_a_late_report_corrects_the_total_and_a_stale_time_of_day_does_not(branc
 
 
 def test_loads_that_were_switched_back_are_not_counted_as_dark(branched, first):
-    stored = first.to_dict() | {"switching": [{"minute": 5, "element": "line.tie"}]}
+    stored = first.to_dict() | {
+        "switching": [{"minute": 5, "element": "line.tie", "action": "close"}]
+    }
     stored["loads"][2]["restored_min"] = 5
     plan = plan_at(branched, 100, "E,bus.e,60,done\nC,bus.c,60", previous=stored)
     assert plan.metrics["lost_customer_minutes"] == pytest.approx(20 * 60 + 2 * 5)
+
+
+def test_a_tie_that_is_closed_by_now_stays_closed(tmp_path):
+    tie = "new line.tie bus1=e bus2=c switch=yes enabled=no\nset voltagebases"
+    (tmp_path / "tied.dss").write_text(BRANCHED.replace("set voltagebases", tie))
+    feeder, options = restoration.load_feeder(tmp_path / "tied.dss"), {"switching": "manual"}
+    before = plan_at(feeder, 0, "A,ab,600", crews=2, **options)
+    plan = plan_at(feeder, 120, "A,ab,480,on site", previous=before, **options)
+    fed = before.loads["restored_min"].between(1, 120)
+    assert fed.any() and (plan.loads["restored_min"][fed] == 0).all()
+    assert plan.metrics["storm_customer_minutes"] == pytest.approx(before.objective)
+    assert "line.tie closed" in told(plan.warnings, "previous sheet")
+    assert plan.replay.verified and restoration.replay(feeder, plan).verified
 
 
 def test_with_no_news_nothing_changes(branched, first, tmp_path):

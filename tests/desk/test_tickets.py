@@ -151,9 +151,10 @@ def test_a_job_that_nobody_has_assessed_gets_a_stated_default():
     assert "unassessed 2 h 30 min (T1)" in told(damage.assumptions, "default")
 
 
-def test_a_type_sends_the_crews_that_list_its_usual_skill(branched):
+@pytest.mark.parametrize("skills", ["line", ""])
+def test_a_type_sends_the_crews_that_list_its_usual_skill(branched, skills):
     tickets = table("id,element,type\n1,bc,Tree\n2,de,Broken pole")
-    crews = table("crew,skills,depot\nsaw,tree,e\nbucket,line,c")
+    crews = table(f"crew,skills,depot\nsaw,tree,e\nbucket,{skills},c")
     assert by_id(restoration.plan(branched, tickets, crews=crews))["crew"].to_dict() == {
         "1": "saw",
         "2": "bucket",

@@ -48,7 +48,7 @@ def transfers_made(territory: Territory, previous: Previous, now: Progressed) ->
 
     The sheet is taken as carried out. A step that came with a repair moves with that repair.
     """
-    if not previous.has_switching:
+    if not previous.switched:
         return []
     jobs = [*now.known.values(), *now.just_done]
     planned = _back_min(territory, jobs, [job.finish_min for job in jobs], previous.elapsed_min)

@@ -8,6 +8,7 @@ from restoration._planning.again.changes import list_changes
 from restoration._planning.again.jobs import Progressed, logged
 from restoration._planning.again.losses import lost_customer_minutes, transfers_made
 from restoration._planning.again.stability import stability_rule, steadied
+from restoration._planning.again.switches import switching_warnings
 from restoration._planning.case import Case
 from restoration._planning.notes import clock_warnings
 from restoration._planning.plan_data import PlanData
@@ -16,11 +17,6 @@ from restoration._tables.crews import CrewRow, Roster
 from restoration._tables.job import Damage
 from restoration._tables.previous import Previous
 from restoration._tables.storm_log import LoggedJob, StormLog
-
-_SWITCHED = (
-    "The running total takes the previous plan's switching as carried out on time. This plan "
-    "starts from the model's own switch positions, so check its first steps against the field."
-)
 
 
 class Sequel(NamedTuple):
@@ -50,7 +46,7 @@ def with_history(plan: PlanData, damage: Damage, roster: Roster, sequel: Sequel 
     previous = sequel.previous
     warnings = [*plan.warnings, *previous.warnings, *_counted_otherwise(territory, previous)]
     warnings += clock_warnings(plan.start, -previous.elapsed_min, 0.0)
-    warnings += [_SWITCHED] if previous.has_switching and previous.elapsed_min else []
+    warnings += switching_warnings(territory, previous)
     return replace(
         plan,
         log=log,
