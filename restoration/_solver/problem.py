@@ -156,6 +156,13 @@ class Problem:
         """How many places come before the faults: fault i is place `num_depots + i`."""
         return len(self.travel) - len(self.parent)
 
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """Pickling makes arrays writeable, for which numba would compile its kernels again."""
+        self.__dict__.update(fields)
+        for value in fields.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
     def __repr__(self) -> str:
         return f"Problem(name={self.name!r}, faults={self.num_faults}, crews={len(self.crews)})"
 

@@ -1,6 +1,7 @@
 """Whole runs: what steers them, their limits, and their errors."""
 
 import math
+import pickle
 from dataclasses import replace
 
 import pytest
@@ -117,3 +118,9 @@ def test_jobs_that_outlast_their_crews_are_named(repair, count):
 def test_the_methods_for_one_plain_crew_are_refused():
     with pytest.raises(InputError, match="Use 'auto' or 'search'"):
         restoration.solve(flat([1, 1], urgent=[1]), method="bidp")
+
+
+def test_a_pickled_problem_keeps_its_rules_and_stays_read_only(storm):
+    copy = pickle.loads(pickle.dumps(storm, protocol=4))
+    assert copy.rules == storm.rules
+    assert not copy.travel.flags.writeable

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restoration._progress import Progress
-from restoration._solver.problem import Floats, Problem
+from restoration._solver.problem import MAX_VALUE, Floats, Problem
 from restoration._solver.settings import Outcome, Settings
+from restoration._solver.timeline import timeline
 
 Solver = Callable[[Problem, str, Settings], Outcome]
 """Runs a method on a problem without rules."""
@@ -52,10 +53,10 @@ def sample_times(
 
     The problem need not have rules. A crew that would have left stays to finish its route.
     """
-    samples = np.asarray(repairs, dtype=np.float64)
+    samples = np.minimum(np.asarray(repairs, dtype=np.float64), MAX_VALUE)
+    if not (samples >= 0).all():
+        raise ValueError("Repair times must be 0 or more.")
     if problem.num_faults == 0:
-        from restoration._solver.timeline import timeline
-
         return samples, np.tile(timeline(problem, routes).gates, (len(samples), 1))
     from restoration._solver.constrained.model import lay_out
     from restoration._solver.constrained.walker import Walker

@@ -23,8 +23,8 @@ def needed_on_every_path(layout: Layout) -> list[int]:
     return always_needed(layout.network.nodes, _own_jobs(layout))
 
 
-def needed_on_best_path(layout: Layout, value: Floats, *, add_up: bool) -> list[int]:
-    """For each node, as bits, the jobs on the way to it whose greatest `value`, or sum, is least.
+def on_best_paths(layout: Layout, relaxed: Problem, value: Floats, *, add_up: bool) -> Problem:
+    """A problem without rules, with each weight fed by the way of least greatest `value`, or sum.
 
     Of equal ways, the one with fewer jobs is taken.
     """
@@ -46,7 +46,8 @@ def needed_on_best_path(layout: Layout, value: Floats, *, add_up: bool) -> list[
                 rest = [values[each] for each in inputs if not add_up or each >= count]
                 values[fed] = summed + max([values[fed], *rest])
                 heapq.heappush(heap, (values[fed], needed[fed].bit_count(), fed))
-    return needed
+    weight = layout.model.nodes["weight"]
+    return on_forest(relaxed, *forest_of(count, needed, weight), weight)
 
 
 def forest_of(count: int, needed: list[int], weight: Floats) -> tuple[Ints, Ints]:

@@ -9,7 +9,7 @@ import numpy as np
 from restoration._errors import InputError
 from restoration._solver import dispatch
 from restoration._solver.constrained.bounds import earliest_times, fleet_bounds, relaxation
-from restoration._solver.constrained.forests import without_rules
+from restoration._solver.constrained.forests import on_best_paths, without_rules
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove, table_work
 from restoration._solver.constrained.search import Search
@@ -185,7 +185,7 @@ class Run:
                 return
             self._budget.step = "Planning with the rules dropped"
             value = search.timed().times[:count] if turn else search.duration
-            forest = search.forest(relaxed, value, add_up=not turn)
+            forest = on_best_paths(self._layout, relaxed, value, add_up=not turn)
             self._solve_without_rules(forest, "search", share)
             if search.cost == before:
                 return

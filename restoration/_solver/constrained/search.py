@@ -4,15 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from restoration._solver.constrained.forests import forest_of, needed_on_best_path, on_forest
 from restoration._solver.constrained.kernels.records import Indices
 from restoration._solver.constrained.model import Layout
+from restoration._solver.constrained.spreads import Spreads
 from restoration._solver.constrained.walker import Walker
 from restoration._solver.dispatch import shortest_drive
 from restoration._solver.fleet.budget import SLICE_WORK, WORK_PER_EFFORT, Budget, paced
-from restoration._solver.fleet.model import make_fleet, original_numbers
-from restoration._solver.fleet.neighbourhood import spread_weights
-from restoration._solver.problem import Crew, Floats, Problem, Routes, variant
+from restoration._solver.problem import Floats, Problem, Routes
 
 _WALKERS = 2
 _NEIGHBOURS = 24
@@ -24,22 +22,23 @@ _HOTTEST, _COLDEST = 1.2, 0.015
 _WORK_FOR_FULL_HEAT = 3e6
 # The spread weights count this much beside the true ones at first, and fade out.
 _FIRST_SMOOTHING, _SMOOTHING_ENDS = 0.4, 0.9
-_MOST_EPOCHS, _JOBS_PER_EPOCH = 16, 32
+# After each epoch of a round, the walker that is behind takes the other's routes. One that is led
+# to other ways is left alone for the first part.
+_MOST_EPOCHS, _JOBS_PER_EPOCH, _OTHER_WAYS_END = 16, 32, 0.4
 
 
 class Search:
     """Holds the best routes, and improves them in rounds of annealing.
 
     Attributes:
-        cost: That of `routes`, with the costs that steer. Both are whole if a round is interrupted.
         duration: For each job, its repair and the shortest drive to it.
     """
 
     def __init__(self, layout: Layout, budget: Budget) -> None:
         self._layout, self._budget, settings = layout, budget, budget.settings
         self._best: tuple[float, Routes] = np.inf, ()
-        self._rng = np.random.default_rng(settings.seed % 2**64)
-        seeds = self._rng.integers(2**63, size=_WALKERS).tolist()
+        rng = np.random.default_rng(settings.seed % 2**64)
+        seeds = rng.integers(2**63, size=_WALKERS).tolist()
         self._walkers = [Walker(layout.model, seed) for seed in seeds]
         self._judge = Walker(layout.model)
         problem, jobs, weight = layout.problem, layout.model.jobs, layout.model.nodes["weight"]
@@ -52,8 +51,7 @@ class Search:
         )
         least_weight = weight[weight > 0].min() if weight.any() else 1.0
         self._tie_break = 1e-6 * least_weight / count * (1 - jobs["optional"])
-        self._meshed = np.flatnonzero(jobs["meshed"])
-        self._one_crew = variant(problem, crews=(Crew(),), pinned=np.full(count, -1), rules=None)
+        self._spreads = Spreads(layout, self.duration, rng, budget)
 
         self._round_work = 4e5 + 3e3 * count**2.5
         self._longest_round = 2e6 + 1200.0 * count**3
@@ -67,12 +65,12 @@ class Search:
 
     @property
     def cost(self) -> float:
-        """The least cost so far."""
+        """The least cost so far, with the costs that steer."""
         return self._best[0]
 
     @property
     def routes(self) -> Routes:
-        """The best routes so far."""
+        """The best routes so far. They are whole even if a round is interrupted."""
         return self._best[1]
 
     def timed(self, routes: Routes | None = None) -> Walker:
@@ -87,13 +85,6 @@ class Search:
         if better:
             self._best = cost, routes
         return better
-
-    def forest(self, relaxed: Problem, value: Floats, *, add_up: bool = False) -> Problem:
-        """A problem without rules in which each weight is fed by its best way for these values."""
-        weight = self._layout.model.nodes["weight"]
-        needed = needed_on_best_path(self._layout, value, add_up=add_up)
-        self._budget.work_left -= 6e3 * len(weight)
-        return on_forest(relaxed, *forest_of(len(value), needed, weight), weight)
 
     def quick_round(self) -> None:
         """One short round in one walker."""
@@ -133,40 +124,28 @@ class Search:
 
     def _cool(self, walkers: list[Walker], work: float) -> None:
         """Heat the best routes and cool them in stages, with `work` for each walker."""
-        count = len(self.duration)
-        finish = self.timed().times[:count].copy()
-        spreads = [self._spread(finish)] * len(walkers)
-        epoch, epochs = 0, min(_MOST_EPOCHS, count // _JOBS_PER_EPOCH)
-        if len(self._meshed) and len(walkers) > 1:
-            spreads[1] = self._other_spread(finish)
+        count, work = len(self.duration), max(0.0, work)
+        spreads = self._spreads.for_round(self.timed().times[:count].copy(), len(walkers))
         for walker in walkers:
             walker.load(self.routes)
-        stages = max(
-            6, int((max(0.0, work) / self._stage_work) ** 0.5), int(work / (4 * SLICE_WORK))
-        )
-        hottest = (
-            _HOTTEST * min(1.0, max(0.0, work) / (_WORK_FOR_FULL_HEAT * count)) ** 0.5
-            if count > 32
-            else _HOTTEST
-        )
-        hottest = max(hottest, 2 * _COLDEST)
+        stages = max(6, int((work / self._stage_work) ** 0.5), int(work / (4 * SLICE_WORK)))
+        heat = min(1.0, work / (_WORK_FOR_FULL_HEAT * count)) if count > _JOBS_PER_EPOCH else 1.0
+        hottest = max(_HOTTEST * heat**0.5, 2 * _COLDEST)
+        epoch, epochs = 0, min(_MOST_EPOCHS, count // _JOBS_PER_EPOCH)
         for done in paced(self._budget, stages, self._spare_s):
             smoothing = _FIRST_SMOOTHING * max(0.0, 1 - done / _SMOOTHING_ENDS)
             temperature = hottest * (_COLDEST / hottest) ** done * (1 + smoothing)
             penalties = [smoothing * spread + self._tie_break for spread in spreads]
             self._stage(walkers, penalties, temperature, work / stages)
             self._budget.work_left -= len(walkers) * (work / stages + self._stage_work)
-            if (
-                int(done * epochs) > epoch
-                and len(walkers) > 1
-                and (spreads[0] is spreads[1] or done > 0.4)
-            ):
+            alike = spreads[0] is spreads[-1]
+            if int(done * epochs) > epoch and (alike or done > _OTHER_WAYS_END):
                 epoch = int(done * epochs)
-                same = spreads[0] is spreads[1]
-                costs = [one.smoothed_cost() if same else one.cost for one in walkers]
+                costs = [one.smoothed_cost() if alike else one.cost for one in walkers]
                 ahead = costs.index(min(costs))
-                walkers[1 - ahead].load(walkers[ahead].present())
-                spreads = [spreads[ahead]] * len(walkers)
+                spreads, routes = [spreads[ahead]] * len(walkers), walkers[ahead].present()
+                for walker in walkers:
+                    walker.load(routes)
 
     def _stage(
         self, walkers: list[Walker], penalties: list[Floats], temperature: float, work: float
@@ -179,26 +158,6 @@ class Search:
         for walker in walkers:
             if found := walker.best_below(self.cost * (1 - 1e-12)):
                 self.offer(found)
-
-    def _spread(self, value: Floats, *, add_up: bool = False) -> Floats:
-        """Penalties that hurry all the jobs on each weight's best way, and not just the last."""
-        fleet = make_fleet(self.forest(self._one_crew, value, add_up=add_up))
-        jobs, spread = original_numbers(fleet), np.empty(len(value))
-        spread[jobs] = spread_weights(fleet, self.duration[jobs])
-        return spread
-
-    def _other_spread(self, finish: Floats) -> Floats:
-        """Penalties for other ways: the quickest by chance, or the present ones with a few changed.
-
-        To change ways takes several moves that each gain nothing, which these lead through.
-        """
-        rng = self._rng
-        if rng.random() < 0.4:
-            return self._spread(self.duration * rng.lognormal(0, 0.7, len(finish)), add_up=True)
-        value, chance = finish.copy(), rng.random(len(self._meshed))
-        value[self._meshed[chance < 0.25]] = 0.0
-        value[self._meshed[chance > 0.85]] = np.inf
-        return self._spread(value)
 
 
 def _nearest(problem: Problem) -> Indices:
