@@ -47,12 +47,12 @@ class Table:
     problems: list[tuple[int, str]] = field(default_factory=list)
 
     @contextmanager
-    def checking(self, row: Row) -> Iterator[None]:
+    def checking(self, row: Row, name: str = "") -> Iterator[None]:
         """Note a `CellError` against a row and go on, so that all bad rows are told at once."""
         try:
             yield
         except CellError as error:
-            self.problems.append((row.number, str(error)))
+            self.problems.append((row.number, f"{name}: {error}" if name else str(error)))
 
     def raise_problems(self) -> None:
         """Refuse the table if any row was bad."""

@@ -70,7 +70,7 @@ def _put_trees_first(jobs: Iterable[Job], after: dict[int, set[int]]) -> list[st
 
 
 def _all_before(job: Job, after: dict[int, set[int]]) -> set[int]:
-    found, waiting = set(), [job.row]
+    found, waiting = set[int](), [job.row]
     while waiting:
         new = after[waiting.pop()] - found
         found |= new

@@ -77,8 +77,9 @@ def clock_warnings(start: dt.datetime | None, from_min: float, until_min: float)
 def case_warnings(case: Case) -> list[str]:
     """Damage that is treated otherwise than its reporter may expect."""
     territory, notes = case.territory, list(case.travel.warnings)
-    elements = list(dict.fromkeys(job.element for job in case.jobs))
-    unprotected = [each for each in elements if territory.topology.outages.is_unprotected(each)]
+    elements = {job.title: job.element for job in case.jobs}
+    is_unprotected = territory.topology.outages.is_unprotected
+    unprotected = [title for title, each in elements.items() if is_unprotected(each)]
     if unprotected and territory.device_kinds:
         notes.append(
             f"No protective device lies above {some_of(unprotected)}, so that damage is isolated "
@@ -101,7 +102,7 @@ def case_warnings(case: Case) -> list[str]:
             "and a shift_end."
         )
     branches = territory.feeder.branch_named
-    ties = [each for each in elements if each in branches and not branches[each].closed]
+    ties = [title for title, each in elements.items() if each in branches and not branches[each].closed]
     if ties:
         notes.append(f"Open in the model, so repaired but left open: {some_of(ties)}.")
     return notes

@@ -32,7 +32,7 @@ def with_percentiles(plan: PlanData, seed: int, progress: Progress) -> PlanData:
     by_load[:, comes_back] = _percentiles(back_min, 50, 90)[:, column]
 
     count = case.territory.customers.count
-    customers = np.bincount(column, count[comes_back], len(gates))
+    customers = np.bincount(column, count[comes_back], len(gates)).astype(np.float64)
     all_back_min = back_min.max(axis=1, initial=0.0)
     band_min = np.linspace(0.0, _percentiles(all_back_min, 90).item(), _BAND_STEPS + 1)
     out, most_back_min = _course(back_min, customers, band_min)

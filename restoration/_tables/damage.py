@@ -54,7 +54,7 @@ def read_damage(
     rows: dict[str, list[Job]] = {"done": [], "cancelled": []}
     jobs: list[Job] = []
     for row in table.rows:
-        with table.checking(row):
+        with table.checking(row, values.text(row.cells.get("id"))[:40]):
             status = table.value(row, "status", damage_columns.status) or "open"
             rows.get(status, jobs).append(reader.job(row, status))
     table.raise_problems()
