@@ -102,7 +102,9 @@ def case_warnings(case: Case) -> list[str]:
             "and a shift_end."
         )
     branches = territory.feeder.branch_named
-    ties = [title for title, each in elements.items() if each in branches and not branches[each].closed]
+    ties = [
+        title for title, each in elements.items() if each in branches and not branches[each].closed
+    ]
     if ties:
         notes.append(f"Open in the model, so repaired but left open: {some_of(ties)}.")
     return notes

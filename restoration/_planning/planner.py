@@ -10,6 +10,7 @@ from restoration._options.keywords import PlanOptions
 from restoration._planning.again.sequel import with_history
 from restoration._planning.case import Case
 from restoration._planning.intake import Storm, read_storm
+from restoration._planning.leaving import given_up
 from restoration._planning.metrics import reliability
 from restoration._planning.notes import (
     case_warnings,
@@ -28,8 +29,6 @@ from restoration._solver.rules import CrewsLeaveError
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import Timeline, rests, timeline
 
-_CREWS_LEAVE = "The crews that could do it leave too soon"
-
 
 def make_plan(
     feeder: FeederData,
@@ -45,12 +44,20 @@ def make_plan(
 def plan_storm(storm: Storm, options: PlanOptions, progress: Progress) -> PlanData:
     """Route the crews, and replay the result."""
     settings = Settings(time_limit_s=options["time_limit"], seed=options["seed"], progress=progress)
+    method = options["method"]
+    if (
+        method in ("bidp", "mip")
+        and len(storm.roster.crews) == 1
+        and any(job.after for job in storm.case.jobs)
+    ):
+        warning = f"The method '{method}' knows no order of jobs, so 'auto' was used."
+        storm = storm._replace(damage=storm.damage.noting(assumptions=[], warnings=[warning]))
+        method = "auto"
     while True:
         try:
-            solved = solve_case(storm.case, options["method"], settings)
+            solved = solve_case(storm.case, method, settings)
         except CrewsLeaveError as error:
-            rows = (storm.case.jobs[job].row for job in error.jobs if job < len(storm.case.jobs))
-            storm = storm.blocking(dict.fromkeys(rows, _CREWS_LEAVE), progress)
+            storm = storm.blocking(given_up(storm.case, error, settings), progress)
         else:
             return assemble(storm, solved, progress)
 

@@ -60,6 +60,13 @@ def test_work_that_outlasts_the_crews_is_blocked(branched):
     assert plan.metrics["customers_waiting"] == 20
 
 
+def test_crews_that_leave_do_first_what_matters_most(branched):
+    tickets = table("id,element,repair_min\nmany,de,70\nfew,bc,20\nnone,bus.c,20")
+    crews = table("crew,depot,leaves_at\nx,e,21:30")
+    plan = restoration.plan(branched, tickets, crews=crews, start="2026-02-13 20:00")
+    assert plan.repairs["id"].tolist() == ["many"]
+
+
 def test_shifts_and_clock_times_follow_a_change_of_the_clocks(branched, tmp_path):
     options = {"start": "2026-03-07 20:00", "timezone": "america/chicago", "out": tmp_path}
     plan = plan_of(branched, "shift_start,shift_end\n06:00,22:00", 150, **options)

@@ -42,6 +42,17 @@ def test_tree_work_can_be_told_to_wait(branched):
     assert restoration.plan(branched, tickets).repairs["id"].tolist() == ["safe", "cut"]
 
 
+def test_a_method_that_knows_no_order_still_plans_tree_work(branched):
+    tickets = table("element,repair_min,skill\nde,5,line\nde,9,tree")
+    plan = restoration.plan(branched, tickets, method="bidp")
+    assert plan.repairs["skill"].tolist() == ["tree", "line"] and told(plan.warnings, "'auto'")
+
+
+def test_a_bad_row_is_told_by_its_ticket(branched):
+    with pytest.raises(InputError, match="row 1: T-7: status 'soon'"):
+        restoration.plan(branched, table("id,element,repair_min,status\nT-7,bc,5,soon"))
+
+
 def test_a_clock_time_needs_a_start(branched):
     with pytest.raises(InputError, match=r"not_before '11:00' .* needs --start"):
         restoration.plan(branched, table("element,repair_min,not_before\nbc,5,11:00"))

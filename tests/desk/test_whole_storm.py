@@ -151,16 +151,16 @@ def demo():
 
 def plan_at(demo, tickets, now, previous, **options):
     feeder, roads = demo
+    closures = FLOOD if now < ROAD_REOPENS_MIN else None
     return restoration.plan(
         feeder,
         pd.DataFrame(ticket.row() for ticket in tickets if ticket.reported_min <= now),
         crews=CREWS,
         roads=roads,
-        closures=FLOOD if now < ROAD_REOPENS_MIN else None,
         start=clock(now).replace(tzinfo=None),
         timezone=ZONE,
         previous=previous,
-        **{"method": "search", "time_limit": 0.1} | options,
+        **{"method": "search", "time_limit": 0.1, "closures": closures} | options,
     )
 
 
@@ -185,3 +185,12 @@ def test_with_no_news_jobs_stay_and_no_time_gets_worse(demo):
     again = plan_at(demo, tickets, 0, first, time_limit=0.6, seed=1)
     assert (again.changes["change"] == "moved").sum() <= len(first.repairs) / 10
     assert (again.loads["restored_min"] - first.loads["restored_min"]).max() < 15
+
+
+def test_a_flood_behind_a_crew_does_not_refuse_the_plan(demo):
+    tickets = [Ticket("A", FLOODED, "line", 60, 60), Ticket("B", "line.l15", "line", 60, 60)]
+    before = plan_at(demo, tickets, ROAD_REOPENS_MIN, None)
+    tickets[0].crew = crew = before.repairs.set_index("id").loc["A", "crew"]
+    plan = plan_at(demo, tickets, ROAD_REOPENS_MIN + 10, before, closures=FLOOD)
+    assert plan.blocked["id"].tolist() == ["A"] and plan.repairs["id"].tolist() == ["B"]
+    assert any(f"cut off crew {crew}" in warning for warning in plan.warnings)
