@@ -137,7 +137,7 @@ def random_problem(seed, jobs, crews, kinds=None):
 
 def every_plan(problem):
     """Each set of routes that keeps the rules."""
-    optional, cuts = sorted(problem.rules.optional), len(problem.crews) - 1
+    optional, cuts = sorted((problem.rules or Rules()).optional), len(problem.crews) - 1
     for size in range(len(optional) + 1):
         for left_out in itertools.combinations(optional, size):
             jobs = [job for job in range(problem.num_faults) if job not in left_out]

@@ -1,11 +1,13 @@
 """Bounds, proofs and whole runs against brute force."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from restoration._errors import InputError
+from restoration._solver.calendars import Calendar
 from restoration._solver.constrained.bounds import earliest_times, fleet_bounds, relaxation
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove
@@ -14,7 +16,7 @@ from restoration._solver.fleet.budget import Budget
 from restoration._solver.methods import lower_bound, run_method
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import broken_rules, timeline
-from tests.constrained.cases import random_problem, solved_case
+from tests.constrained.cases import flat, random_problem, solved_case
 
 SEEDS = range(150)
 ONE_CORE = Settings(time_limit_s=math.inf, effort=0.2, threads=1)
@@ -37,6 +39,16 @@ def test_the_dynamic_program_finds_the_optimum(margin):
             routes = completed(problem, result.routes)
             assert not broken_rules(problem, routes), seed
             assert timeline(problem, routes).objective == optimum, seed
+
+
+@pytest.mark.parametrize("hours", [Calendar(windows=[(0, 45)]), Calendar(leaves=45)])
+def test_a_cheaper_start_that_is_later_does_not_dominate_when_the_shift_ends(hours):
+    """Job 0 first costs less, but its longer drive leaves no time for the last job."""
+    travel = np.ones((5, 5))
+    travel[1, 2] = 5
+    problem = flat([10] * 4, after={2: [0, 1], 3: [2]}, calendars={0: hours})
+    result = proof(replace(problem, weight=[10, 0, 0, 1], travel=travel))
+    assert (result.routes, result.lower_bound) == (((1, 0, 2, 3),), pytest.approx(264))
 
 
 def test_a_proof_that_is_cut_short_gives_a_true_bound():

@@ -24,9 +24,11 @@ from restoration._solver.timeline import timeline
 URGENT_GRACE = 1.25
 """Urgent jobs are due by this many times the time that they take when they are shared out."""
 _TOLERANCE = 4e-12
-_OTHER_RULES = (dispatch.most_customers_first, dispatch.weight_per_distance, dispatch.nearest_first)
+_OTHER_RULES = (dispatch.weight_per_distance, dispatch.nearest_first, dispatch.most_customers_first)
 _QUICK_PROOF_WORK, _MOST_PROOF_WORK = 1e8, 3e10
 _FEWEST_JOBS_FOR_A_WARM_START = 25
+# With this many, the steps before the search can take all the time, so they give way to it.
+_MANY_JOBS = 500
 _DISPATCH_WORK_PER_JOB, _WARM_START_WORK_PER_JOB = 8e4, 3e5
 _MOST_JOBS_FOR_A_FLEET_PROOF = 32
 
@@ -64,12 +66,12 @@ class Run:
         search, rules, budget = self._search, self._rules, self._budget
         only_search = rules.start and not try_proof
         for rule in () if only_search else _OTHER_RULES:
-            if self._problem.num_faults < 500 or budget.seconds_left() > 0:
+            if self._problem.num_faults < _MANY_JOBS or self._has_left(0.75):
                 self._dispatch(rule)
         budget.step = "Improving the routes"
         if try_proof:
             self._prove()
-        if not only_search:
+        if not only_search and (self._problem.num_faults < _MANY_JOBS or self._has_left(0.3)):
             self._relax(0.06)
         if not (only_search or (rules.previous and rules.move_cost)):
             self._start_from_forests()
@@ -110,6 +112,9 @@ class Run:
 
     def _target(self) -> float:
         return self._lower_bound * (1 + _TOLERANCE)
+
+    def _has_left(self, share: float) -> bool:
+        return self._budget.seconds_left() > share * min(self._budget.settings.time_limit_s, 1e9)
 
     def _done(self) -> bool:
         """Whether there is no time or no need to raise the bound."""
@@ -176,7 +181,7 @@ class Run:
         """
         search, count = self._search, self._problem.num_faults
         too_dear = _WARM_START_WORK_PER_JOB * count > 0.1 * self._work
-        if count < _FEWEST_JOBS_FOR_A_WARM_START or too_dear:
+        if count < _FEWEST_JOBS_FOR_A_WARM_START or too_dear or not self._has_left(0.3):
             return
         relaxed = without_rules(self._problem)
         for turn, share in enumerate((0.04, 0.12)):
