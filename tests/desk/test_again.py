@@ -65,7 +65,7 @@ def test_loads_that_were_switched_back_are_not_counted_as_dark(branched, first):
     assert plan.metrics["lost_customer_minutes"] == pytest.approx(20 * 60 + 2 * 5)
 
 
-def test_a_tie_that_is_closed_by_now_stays_closed(tmp_path):
+def test_a_tie_that_is_closed_by_now_stays_closed(tmp_path, opendss):
     tie = "new line.tie bus1=e bus2=c switch=yes enabled=no\nset voltagebases"
     (tmp_path / "tied.dss").write_text(BRANCHED.replace("set voltagebases", tie))
     feeder, options = restoration.load_feeder(tmp_path / "tied.dss"), {"switching": "manual"}

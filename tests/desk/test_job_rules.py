@@ -12,7 +12,7 @@ from tests.desk.desk import back, by_id, table, told
 START = "2026-02-13 08:00"
 
 
-def test_trees_after_not_before_and_urgent(branched):
+def test_trees_after_not_before_and_urgent(branched, opendss):
     tickets = table("""
         id,element,type,repair_min,after,not_before,urgent
         line,de,wire down,30,,,
@@ -58,7 +58,7 @@ def test_a_clock_time_needs_a_start(branched):
         restoration.plan(branched, table("element,repair_min,not_before\nbc,5,11:00"))
 
 
-def test_blocked_work_keeps_its_customers_dark(branched, tmp_path):
+def test_blocked_work_keeps_its_customers_dark(branched, tmp_path, opendss):
     tickets = table("""
         id,element,repair_min,status,after
         flood,ad,30,blocked,
@@ -91,7 +91,7 @@ def test_blocked_work_keeps_its_customers_dark(branched, tmp_path):
     assert (tmp_path / "blocked.csv").exists()
 
 
-def test_all_the_work_may_be_blocked(branched, tmp_path):
+def test_all_the_work_may_be_blocked(branched, tmp_path, opendss):
     plan = restoration.plan(branched, table("element,type,status\nsa,pole,blocked"), out=tmp_path)
     assert (plan.metrics["customers_waiting"], plan.replay.verified) == (37, True)
     assert "No repair can be made now" in plan.summary()

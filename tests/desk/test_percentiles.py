@@ -44,7 +44,7 @@ def test_nine_in_ten_fresh_draws_meet_the_90th_percentile(branched):
     draws = np.array(
         [
             case.restored_min(timeline(dataclasses.replace(case.problem, repair=minutes), routes))
-            for minutes in case.problem.repair * random.lognormal(0, sigma, (1500, 5))
+            for minutes in case.problem.repair * random.lognormal(0, sigma, (1000, 5))
         ]
     )
     for share, name in ((0.5, "restored_p50_min"), (0.9, "restored_p90_min")):

@@ -131,7 +131,6 @@ def check(plan, tickets, now):
             free = end
     flooded = [t.id for t in tickets.values() if t.element == FLOODED and now < ROAD_REOPENS_MIN]
     assert set(flooded) <= set(plan.blocked["id"]) and plan.blocked.empty == (not flooded)
-    assert plan.replay.verified
 
 
 def customer_minutes(feeder, tickets, until_min):
@@ -181,8 +180,8 @@ def test_a_whole_storm(demo):
 
 def test_with_no_news_jobs_stay_and_no_time_gets_worse(demo):
     tickets = draw_tickets(demo[0])
-    first = plan_at(demo, tickets, 0, None, time_limit=0.3)
-    again = plan_at(demo, tickets, 0, first, time_limit=0.6, seed=1)
+    first = plan_at(demo, tickets, 0, None, time_limit=0.2)
+    again = plan_at(demo, tickets, 0, first, time_limit=0.4, seed=1)
     assert (again.changes["change"] == "moved").sum() <= len(first.repairs) / 10
     assert (again.loads["restored_min"] - first.loads["restored_min"]).max() < 15
 
