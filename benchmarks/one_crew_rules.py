@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 from one_crew_common import heading, instances, row
 
+from restoration._solver.budget import Budget
 from restoration._solver.one_crew.arc_bounds import ArcBounds
 from restoration._solver.one_crew.auto import advance, solve_auto
 from restoration._solver.one_crew.model import build_model
@@ -50,7 +51,7 @@ def rules() -> None:
         if path.stem not in CASES:
             continue
         n = problem.num_faults
-        run = Run(build_model(problem, np.array(top_down(problem.parent))), UNLIMITED, 0.0)
+        run = Run(build_model(problem, np.array(top_down(problem.parent))), Budget(UNLIMITED))
         run.offer(np.arange(n))
         with suppress(Stop):
             solve_auto(run)
@@ -68,4 +69,4 @@ def rules() -> None:
             paths_kept(run, keyed),
             paths_kept(run, keyed._replace(lagrangian=lagrangian), subgradient),
         )
-        run.close()
+        run.budget.stop()

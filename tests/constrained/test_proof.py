@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from restoration._errors import InputError
+from restoration._solver.budget import Budget
 from restoration._solver.calendars import Calendar
 from restoration._solver.constrained.bounds import earliest_times, fleet_bounds, relaxation
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove
 from restoration._solver.dispatcher import completed
-from restoration._solver.fleet.budget import Budget
 from restoration._solver.methods import lower_bound, run_method
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import broken_rules, timeline

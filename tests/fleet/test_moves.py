@@ -9,7 +9,7 @@ import pytest
 from restoration._paths import cache_folder
 from restoration._solver import dispatch, jit
 from restoration._solver import fleet as fleet_package
-from restoration._solver.fleet.budget import Budget
+from restoration._solver.budget import Budget
 from restoration._solver.fleet.delta import accept_or_reject
 from restoration._solver.fleet.exchange import Segment, draft_exchange, estimate
 from restoration._solver.fleet.model import Assignment, make_fleet, to_assignment, to_routes

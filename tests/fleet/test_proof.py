@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
+from restoration._solver.budget import Budget
 from restoration._solver.fleet import solve_fleet
-from restoration._solver.fleet.budget import Budget
 from restoration._solver.fleet.dominance import drop_dominated, make_dominance
 from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.labels import Labels, prepare

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from restoration._solver import dispatch
-from restoration._solver.fleet import budget, solve_fleet
+from restoration._solver import budget, dispatch
+from restoration._solver.fleet import solve_fleet
 from restoration._solver.instance import problem_from
 from restoration._solver.problem import Crew, Problem
 from restoration._solver.settings import Settings

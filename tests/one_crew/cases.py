@@ -6,6 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
+from restoration._solver.budget import Budget
 from restoration._solver.one_crew import BidpTuning, solve_one_crew
 from restoration._solver.one_crew.model import build_model
 from restoration._solver.one_crew.run import Run
@@ -100,7 +101,7 @@ class OpenRun(Run):
 
     def __init__(self, problem):
         model = build_model(problem, np.array(top_down(problem.parent)))
-        super().__init__(model, Settings(threads=1, time_limit_s=math.inf), 0.0)
+        super().__init__(model, Budget(Settings(threads=1, time_limit_s=math.inf)))
         self.offer(np.arange(self.size))
 
 

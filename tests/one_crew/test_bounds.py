@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from restoration._solver.budget import Budget
 from restoration._solver.one_crew.arc_bounds import ArcBounds
 from restoration._solver.one_crew.construction import horn
 from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian
@@ -139,9 +140,9 @@ def test_a_key_table_filled_in_blocks_on_two_threads_gives_the_optimum():
     x = np.random.default_rng(1).integers(0, 1000, len(problem.travel))
     problem = dataclasses.replace(problem, travel=abs(x[:, None] - x))
     run = OpenRun(problem)
-    run.settings = dataclasses.replace(run.settings, threads=2)
+    run.budget = Budget(dataclasses.replace(run.budget.settings, threads=2))
     first_bounds = [bound for _, _, bound in states(Sweep(run, key_rules(run, 17), WIDE), 1)]
-    run.close()
+    run.budget.stop()
     assert min(first_bounds) == pytest.approx(solve(problem, "bidp")[1], rel=1e-5)
 
 

@@ -11,6 +11,7 @@ from numba.core import event
 
 from restoration._errors import InputError
 from restoration._progress import silent
+from restoration._solver.budget import Budget
 from restoration._solver.one_crew import BidpTuning, warm_up
 from restoration._solver.one_crew.bidp import Bidp
 from restoration._solver.one_crew.run import Run
@@ -75,7 +76,7 @@ def test_heuristic_settings_can_miss_the_optimum_and_then_claim_no_proof(tuning)
 
 def test_bidp_grows_both_directions_to_half_and_joins_them():
     model = OpenRun(random_problem(0, 11)).model
-    run = Run(model, Settings(time_limit_s=math.inf), 0.0)
+    run = Run(model, Budget(Settings(time_limit_s=math.inf)))
     bidp = Bidp(run, PAPER)
     bidp.solve()
     assert (bidp.out.depth, bidp.back.depth) == (6, 5)

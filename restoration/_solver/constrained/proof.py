@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from restoration._solver.budget import SLICE_WORK, Budget
 from restoration._solver.constrained.kernels.labels import (
     BITS,
     LABEL,
@@ -16,7 +17,6 @@ from restoration._solver.constrained.kernels.labels import (
 )
 from restoration._solver.constrained.model import Layout
 from restoration._solver.constrained.network import coming_on
-from restoration._solver.fleet.budget import SLICE_WORK, Budget
 from restoration._solver.problem import Floats, Routes, calendars
 
 MOST_JOBS, MOST_CREWS = 20, 8

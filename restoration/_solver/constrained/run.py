@@ -8,13 +8,13 @@ import numpy as np
 
 from restoration._errors import InputError
 from restoration._solver import dispatch
+from restoration._solver.budget import WORK_PER_EFFORT, Budget
 from restoration._solver.constrained.bounds import earliest_times, fleet_bounds, relaxation
 from restoration._solver.constrained.forests import on_best_paths, without_rules
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove, table_work
 from restoration._solver.constrained.search import Search
 from restoration._solver.dispatcher import completed, urgent_finish, without_waiting
-from restoration._solver.fleet.budget import WORK_PER_EFFORT, Budget
 from restoration._solver.plain import has_plain_form
 from restoration._solver.problem import Problem, Routes
 from restoration._solver.rules import CrewsLeaveError, Rules

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from restoration._solver.budget import SLICE_WORK, WORK_PER_EFFORT, Budget, paced
 from restoration._solver.constrained.kernels.records import Indices
 from restoration._solver.constrained.model import Layout
 from restoration._solver.constrained.spreads import Spreads
 from restoration._solver.constrained.walker import Walker
 from restoration._solver.dispatch import shortest_drive
-from restoration._solver.fleet.budget import SLICE_WORK, WORK_PER_EFFORT, Budget, paced
 from restoration._solver.problem import Floats, Problem, Routes
 
 _WALKERS = 2

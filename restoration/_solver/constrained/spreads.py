@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from restoration._solver.budget import Budget
 from restoration._solver.constrained.forests import on_best_paths
 from restoration._solver.constrained.model import Layout
-from restoration._solver.fleet.budget import Budget
 from restoration._solver.fleet.model import make_fleet, original_numbers
 from restoration._solver.fleet.neighbourhood import spread_weights
 from restoration._solver.problem import Crew, Floats, variant

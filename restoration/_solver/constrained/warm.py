@@ -1,32 +1,23 @@
 """Compiles or loads the kernels ahead of time, by calling each on a toy problem."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from restoration._progress import Progress
+from restoration._solver.budget import Budget
+from restoration._solver.compiling import reporting_compilation
 from restoration._solver.constrained.bounds import earliest_times
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove
 from restoration._solver.constrained.walker import Walker
-from restoration._solver.fleet.budget import Budget
 from restoration._solver.problem import Problem
 from restoration._solver.settings import Settings
 
 
 def load_kernels(progress: Progress, *, proofs: bool = True) -> None:
     """After this, no kernel of the search or the bounds compiles, nor one of `proofs` if asked."""
-
-    class Reporter(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: Any) -> None:
-            progress("Compiling the solver for rules (first run only)", None)
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Reporter()):
+    with reporting_compilation(progress, "the solver for rules"):
         _call_each(proofs)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._solver.fleet.budget import SLICE_WORK
+from restoration._solver.budget import SLICE_WORK
 from restoration._solver.fleet.earliest import Earliest
 from restoration._solver.fleet.lagrangian import BUCKET, Relaxation, ascend
 from restoration._solver.fleet.model import Fleet, fleet_order

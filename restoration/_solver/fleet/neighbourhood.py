@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._solver.fleet.budget import Budget
+from restoration._solver.budget import Budget
 from restoration._solver.fleet.model import Fleet, Records, fleet_order
 from restoration._solver.problem import Floats
 

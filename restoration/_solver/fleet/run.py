@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from restoration._solver import dispatch
+from restoration._solver.budget import WORK_PER_EFFORT, Budget
 from restoration._solver.fleet.bounds import horn_bound, lagrangian_bounds
-from restoration._solver.fleet.budget import WORK_PER_EFFORT, Budget
 from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.labels import MOST_CREWS, MOST_FAULTS, prepare
 from restoration._solver.fleet.model import (

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from restoration._solver.budget import SLICE_WORK, WORK_PER_EFFORT, Budget, paced
 from restoration._solver.fleet.anneal import LARGEST_RUIN, Moves, anneal
-from restoration._solver.fleet.budget import SLICE_WORK, WORK_PER_EFFORT, Budget, paced
 from restoration._solver.fleet.model import Assignment, Fleet, Incumbent
 from restoration._solver.fleet.neighbourhood import Nearby, make_sampling, spread_weights
 from restoration._solver.fleet.state import empty_state, install, load_assignment

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restoration._solver.fleet.budget import SLICE_WORK, Budget
+from restoration._solver.budget import SLICE_WORK, Budget
 from restoration._solver.fleet.dominance import drop_dominated, make_dominance
 from restoration._solver.fleet.extension import extend_labels
 from restoration._solver.fleet.labels import Labels, Tables, empty_labels

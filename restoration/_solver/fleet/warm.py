@@ -1,14 +1,13 @@
 """Compiles or loads the kernels ahead of time, by calling each on a toy problem."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from restoration._progress import Progress
+from restoration._solver.budget import Budget
+from restoration._solver.compiling import reporting_compilation
 from restoration._solver.fleet.bounds import lagrangian_bounds
-from restoration._solver.fleet.budget import Budget
 from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.labels import prepare
 from restoration._solver.fleet.model import make_fleet, to_assignment
@@ -21,24 +20,9 @@ from restoration._solver.settings import Settings
 _FUNCTIONS_TO_COMPILE = 66
 
 
-class _Reporter(event.Listener):  # type: ignore[misc]
-    """Hears from numba of each function that it compiles; one loaded from the cache is silent."""
-
-    def __init__(self, progress: Progress) -> None:
-        self._progress, self._started = progress, 0
-
-    def on_start(self, _: Any) -> None:
-        share = min(0.99, self._started / _FUNCTIONS_TO_COMPILE)
-        self._progress("Compiling the fleet solver (first run only)", share)
-        self._started += 1
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
 def load_kernels(progress: Progress) -> None:
     """After this, no kernel of the fleet solver compiles."""
-    with event.install_listener("numba:compile", _Reporter(progress)):
+    with reporting_compilation(progress, "the fleet solver", _FUNCTIONS_TO_COMPILE):
         _call_each()
 
 

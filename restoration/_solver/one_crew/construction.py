@@ -1,9 +1,8 @@
 """Construction heuristics and the first bound: the greedy rules and Horn's order."""
 
-import heapq
-
 import numpy as np
 
+from restoration._solver.dispatch import horn_order
 from restoration._solver.one_crew.dp.horn import empty_blocks, horn_bound
 from restoration._solver.one_crew.dp.remaining import empty_remaining
 from restoration._solver.one_crew.dp.states import bit_set
@@ -25,16 +24,8 @@ def greedy(model: Model, rule: str, path: Ints | None = None) -> Ints:
 
 
 def horn(model: Model) -> tuple[Ints, float]:
-    """Horn's order, always the best ratio among faults with nothing left above, and his bound."""
+    """Horn's order if each fault took its shortest arc, and his bound."""
     n = len(model.parent)
-    blocks = empty_blocks(n)
-    bound = horn_bound(model, bit_set(np.ones(n, np.bool_)), empty_remaining(n), blocks)
-    children: list[list[tuple[float, int]]] = [[] for _ in range(n + 1)]
-    for fault, above in enumerate(model.parent.tolist()):
-        children[above].append((-blocks.ratio.item(fault), fault))
-    free, order = sorted(children[n]), []
-    while free:
-        order.append(heapq.heappop(free)[1])
-        for child in children[order[-1]]:
-            heapq.heappush(free, child)
-    return np.array(order, np.int64), bound
+    remaining = empty_remaining(n)
+    bound = horn_bound(model, bit_set(np.ones(n, np.bool_)), remaining, empty_blocks(n))
+    return np.array(horn_order(model.parent, model.weight, remaining.duration[:n]), np.int64), bound

@@ -1,13 +1,10 @@
 """Runs a method by its name, and gets its kernels ready."""
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
-from numba.core import event
 
 from restoration._progress import Progress
+from restoration._solver.budget import Budget
+from restoration._solver.compiling import reporting_compilation
 from restoration._solver.one_crew.auto import solve_auto
 from restoration._solver.one_crew.bidp import Bidp
 from restoration._solver.one_crew.construction import GREEDY_RULES, greedy, horn
@@ -26,9 +23,9 @@ _warm: set[str] = set()
 
 def solve(problem: Problem, method: str, settings: Settings, tuning: BidpTuning) -> Outcome:
     """Run a method until it ends, reaches a limit or is interrupted."""
-    started = time.perf_counter()
+    budget = Budget(settings)
     original = np.array(top_down(problem.parent), np.int64)
-    run = Run(build_model(problem, original), settings, started)
+    run = Run(build_model(problem, original), budget)
     interrupted = False
     try:
         _improve(run, method, tuning)
@@ -37,7 +34,7 @@ def solve(problem: Problem, method: str, settings: Settings, tuning: BidpTuning)
     except KeyboardInterrupt:
         interrupted = True
     finally:
-        run.close()
+        budget.stop()
     route = tuple(original[run.incumbent].tolist())
     return Outcome((route,), run.lower_bound, run.proven, interrupted)
 
@@ -68,8 +65,8 @@ def warm_up(method: str, progress: Progress) -> None:
         return
     n = 6
     problem = Problem([None] * n, np.ones(n), np.ones(n), np.ones((n + 1, n + 1)))
-    run = _Rehearsal(build_model(problem, np.arange(n)), Settings(threads=1), 0.0)
-    with _reporting_compilation(progress):
+    run = _Rehearsal(build_model(problem, np.arange(n)), Budget(Settings(threads=1)))
+    with reporting_compilation(progress, "the solver"):
         run.offer(greedy(run.model, "gid"))
         horn(run.model)
         if method in ("auto", "search"):
@@ -96,16 +93,3 @@ class _Rehearsal(Run):
 
     def spend(self, effort: float) -> None:
         pass
-
-
-@contextmanager
-def _reporting_compilation(progress: Progress) -> Iterator[None]:
-    class Reporter(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            progress("Compiling the solver (first run only)", None)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Reporter()):
-        yield

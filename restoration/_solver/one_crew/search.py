@@ -37,7 +37,7 @@ class Search:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._random = np.random.default_rng(run.settings.seed % 2**64)
+        self._random = np.random.default_rng(run.budget.settings.seed % 2**64)
         self._near = _nearest(run)
         self._walkers: dict[int, _Walker] = {}
         self._started = [0, 0]
@@ -87,7 +87,7 @@ class Search:
     def _go_on(self, walkers: list[_Walker]) -> list[bool]:
         """Take each walk one slice further, and say which have ended."""
         run, work = self._run, int(SLICE_S / _EFFORT_PER_MOVE)
-        ended = list(run.map(lambda w: walk_on(run.model, self._near, *w, work), walkers))
+        ended = list(run.budget.map(lambda w: walk_on(run.model, self._near, *w, work), walkers))
         for walker in walkers:
             run.offer(walker.walk.best)
         run.spend(sum(int(walker.walk.counters[WORK]) for walker in walkers) * _EFFORT_PER_MOVE)

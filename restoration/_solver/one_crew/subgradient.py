@@ -1,11 +1,14 @@
-"""Tunes the Lagrangian multipliers by the volume algorithm, a smoothed subgradient.
+"""Tunes the multipliers of the Lagrangian bound.
 
 Any multipliers give a true bound, but only those made for the paths at hand give a good one. So
 they are tuned to raise the mean bound of a sample of a layer, and again as the layers advance.
 """
 
+from functools import partial
+
 import numpy as np
 
+from restoration._solver.ascent import Ascent
 from restoration._solver.one_crew.demands import no_demands, spread_demands, unit_of
 from restoration._solver.one_crew.dp.dominance import Geometry
 from restoration._solver.one_crew.dp.horn import GUARD
@@ -24,10 +27,6 @@ _EFFORT_PER_ARC = 1.5e-9
 _EFFORT_PER_ROUND = 1e-4
 _FEWEST_ROUNDS = 15
 _MOST_ROUNDS = 400
-_PATIENCE = 4
-_MEMORY = 0.8
-_FIRST_STEP = 0.1
-_LEAST_STEP = 1e-3
 
 
 def no_lagrangian(n: int) -> QPathTable:
@@ -59,7 +58,9 @@ class Subgradient:
         marginal, scale = self._marginal_costs()
         start = table.multipliers if table.demands.carried.any() else marginal
         table = QPathTable(self._demands, start.copy(), np.empty_like(self._q_paths.second))
-        table.multipliers[:] = self._climb(table, sample, scale, min(rounds, _MOST_ROUNDS))
+        ascent = Ascent(partial(self._evaluate, table, sample), start, scale)
+        ascent.climb(self._run.cost, min(rounds, _MOST_ROUNDS))
+        table.multipliers[:] = ascent.best
         self._fill(table, len(table.cheapest) - 1)
         table.cheapest[:] -= (GUARD - 1) * np.abs(table.multipliers).sum()
         return table
@@ -77,31 +78,11 @@ class Subgradient:
         scale[order] = dark + demands[order]
         return multipliers, scale
 
-    def _climb(self, table: QPathTable, sample: "_Sample", scale: Floats, rounds: int) -> Floats:
-        """The best multipliers from steps along a running mean of the visits that q-paths miss."""
-        best = table.multipliers.copy()
-        best_value, direction = self._evaluate(table, sample)
-        step, failures = _FIRST_STEP, 0
-        for _ in range(rounds):
-            move = scale * direction
-            gap = self._run.cost - best_value
-            if step < _LEAST_STEP or gap <= 0 or move @ direction < 1e-9:
-                break
-            table.multipliers[:] = best + step * gap / (move @ direction) * move
-            value, missed = self._evaluate(table, sample)
-            direction = _MEMORY * direction + (1 - _MEMORY) * missed
-            if value > best_value:
-                best, best_value, failures = table.multipliers.copy(), value, 0
-                if missed @ move >= 0:
-                    step = min(2.0, 1.3 * step)
-            else:
-                failures += 1
-                if failures % _PATIENCE == 0:
-                    step *= 0.7
-        return best
-
-    def _evaluate(self, table: QPathTable, sample: "_Sample") -> tuple[float, Floats]:
+    def _evaluate(
+        self, table: QPathTable, sample: "_Sample", multipliers: Floats
+    ) -> tuple[float, Floats]:
         """The mean bound of the sample, and how many visits its q-paths owe each fault."""
+        table.multipliers[:] = multipliers
         self._fill(table, int(sample.levels.max()))
         visits = np.zeros(self._run.size)
         total = count_visits(table, self._q_paths, sample.levels, sample.places, visits)

@@ -90,7 +90,7 @@ class Sweep:
         spans = slices(len(self.layer.sets), effort_each)
         pieces: list[Steps] = []
         held = 0
-        results = run.map(lambda span: self._extend(pruning, screen, *span), spans)
+        results = run.budget.map(lambda span: self._extend(pruning, screen, *span), spans)
         for (begin, end), (steps, dropped) in zip(spans, results, strict=True):
             self.dropped = min(self.dropped, dropped)
             pieces.append(steps)
@@ -152,7 +152,7 @@ class Sweep:
         paths = np.empty((count, self.depth + 1), np.int16)
         new = Layer(sets, starts[: groups + 1], np.empty(count), paths)
         spans = slices(groups, 4 * _EFFORT_PER_STEP)
-        for _ in run.map(lambda span: fill_layer(old, steps, order, *span, new), spans):
+        for _ in run.budget.map(lambda span: fill_layer(old, steps, order, *span, new), spans):
             run.spend(0.0)
         self.layer, self.bounds = new, steps.bound[order]
         self.paths_kept += count

@@ -88,5 +88,5 @@ def _fill(run: Run, table: KeyTable) -> None:
 
     blocks = sorted(range(0, 1 << count, size), key=int.bit_count)
     for _, independent in groupby(blocks, key=int.bit_count):
-        for _ in run.map(fill_block, independent):
+        for _ in run.budget.map(fill_block, independent):
             run.spend(size * _EFFORT_PER_KEY_SET)

@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 from time import perf_counter
@@ -11,6 +12,7 @@ from typing import TypeVar
 from restoration._solver.settings import Settings
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 WORK_PER_EFFORT = 1e9
 """Kernels count work in steps of about a nanosecond."""
@@ -43,6 +45,8 @@ class Budget:
         if threading.get_ident() == self._caller and now - self._reported > _REPORT_EVERY_S:
             self._reported = now
             share = spent_s / limit_s if spent_s < limit_s < math.inf else None
+            if share is None and 0 < self.work_left < math.inf:
+                share = 1 - self.work_left / (self.settings.effort * WORK_PER_EFFORT)
             self.settings.progress(self.step, share)
         return 0.0 if self._stopped else max(0.0, limit_s - spent_s)
 
@@ -51,6 +55,20 @@ class Budget:
         if self._pool is None or len(tasks) == 1 or not side_by_side:
             return [task() for task in tasks]
         return self._results([self._pool.submit(task) for task in tasks])
+
+    def map(self, task: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        """Do short tasks on all threads, a few ahead of the caller, who gets results in order."""
+        items = list(items)
+        if self._pool is None or len(items) == 1:
+            yield from map(task, items)
+            return
+        pending: deque[Future[R]] = deque()
+        for item in items:
+            pending.append(self._pool.submit(task, item))
+            if len(pending) > 2 * self.settings.threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
 
     def start(self, task: Callable[[], None]) -> Callable[[], object]:
         """Begin a task on another core, or do it now if there is none. Returns a wait for it."""
