@@ -1,8 +1,12 @@
-"""Places for the nodes of a forest that has no coordinates."""
+"""Places for the nodes of a forest that has no coordinates, and for labels that would overlap."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from typing import TypeVar
+
+import numpy as np
+
+from restoration._solver.problem import Floats
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -43,3 +47,18 @@ def forest_layout(parent: Mapping[Node, Node | None]) -> dict[Node, tuple[int, i
             depth, row = places[above]
             places[node] = (depth + 1, row + offset[node])
     return places
+
+
+def offsets_apart(points: Floats, size: float) -> list[tuple[float, float]]:
+    """For each point, the shortest move on a grid that keeps its square clear of those before."""
+    # A square can spoil four places of the grid, so this many always leave one free.
+    reach = int(len(points) ** 0.5) + 1
+    grid = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T * size
+    grid = grid[np.argsort(np.hypot(*grid.T), kind="stable")]
+    placed, offsets = np.empty((0, 2)), []
+    for point in points:
+        gaps = np.abs((point + grid)[:, None] - placed).max(axis=2)
+        x, y = grid[(gaps >= size * 0.999).all(axis=1).argmax()].tolist()
+        placed = np.vstack([placed, point + np.array([x, y])])
+        offsets.append((x, y))
+    return offsets

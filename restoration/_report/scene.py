@@ -1,7 +1,7 @@
 """What a map shows, for the page and the plots alike."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from restoration._feeder.data import FeederData
 from restoration._feeder.parts import Branch
 from restoration._planning.plan_data import PlanData
 from restoration._report.layout import forest_layout
+from restoration._report.series import work_lists
+from restoration._report.ties import switch_marks
 from restoration._solver.problem import Floats
 from restoration._travel.model import Geography
 
@@ -57,7 +59,7 @@ class Scene:
         x, y = np.mean(points, axis=0).tolist()
         return x, points[-1][1] if self.is_diagram else y
 
-    def bounds(self, sites: Sequence[Point] = (), ways: Sequence[Floats] = ()) -> Floats:
+    def bounds(self, sites: Iterable[Point] = (), ways: Iterable[Floats] = ()) -> Floats:
         """Two corners round the buses and sites. Ways count unless they lead far off."""
         points = np.array([*self.bus_xy.values(), *sites], dtype=np.float64)
         low, high = points.min(axis=0), points.max(axis=0)
@@ -68,10 +70,13 @@ class Scene:
 
 
 class Legs(NamedTuple):
-    """For each repair of a plan, in its order, where it is and the way there."""
+    """By mark, where each repair, switch and blocked job is, and the way to each crew's stop."""
 
-    sites: list[Point]
-    ways: list[Floats]
+    sites: dict[str, Point]
+    ways: dict[str, Floats]
+
+    def bounds(self, scene: Scene) -> Floats:
+        return scene.bounds(self.sites.values(), self.ways.values())
 
 
 def scene_of(feeder: FeederData, geography: Geography) -> Scene:
@@ -90,26 +95,26 @@ def plan_scene(plan: PlanData) -> tuple[Scene, Legs]:
     """A plan's feeder and routes. In a diagram, a way is a straight line."""
     case = plan.case
     scene = scene_of(case.territory.feeder, case.territory.geography)
-    start = {row.name: crew.start for row, crew in zip(case.crews, case.problem.crews, strict=True)}
-    last: dict[str, Point] = {}
-    legs = Legs([], [])
-    for repair in plan.repairs:
-        site = repair.xy or scene.middle(repair.element)
-        way = repair.points
-        if not len(way):
-            depot = f"bus.{case.sites[start[repair.crew]].buses[0]}"
-            origin = last.get(repair.crew) or (site if repair.started else scene.middle(depot))
-            way = np.array([origin, site])
-        last[repair.crew] = site
-        legs.sites.append(site)
-        legs.ways.append(way)
+    legs = Legs({mark: scene.middle(name) for name, mark in switch_marks(plan).items()}, {})
+    for number, blocked in enumerate(plan.blocked, start=1):
+        legs.sites[f"B{number}"] = blocked.xy or scene.middle(blocked.job.element)
+    for work, crew in zip(work_lists(plan), case.problem.crews, strict=True):
+        last = None
+        for mark, stop in work.stops.items():
+            site, way = stop.xy or scene.middle(stop.element), stop.points
+            if not len(way):
+                is_there = crew.first is not None
+                depot = site if is_there else scene.bus_xy[case.sites[crew.start].buses[0]]
+                way = np.array([last or depot, site])
+            legs.sites[mark], legs.ways[mark], last = site, way, site
     return scene, legs
 
 
 def restored_min(plan: PlanData) -> tuple[dict[str, float], dict[str, float]]:
-    """When each bus, and each branch, has power again. What never has any is left out."""
+    """When each bus and branch has power again: infinity if it waits, left out if unsupplied."""
     territory = plan.case.territory
-    bus_min, repaired_min = dict(plan.bus_min), {r.element: r.finish_min for r in plan.repairs}
+    bus_min = dict.fromkeys(territory.feeder.tree.parent, math.inf) | dict(plan.bus_min)
+    repaired_min = {repair.element: repair.finish_min for repair in plan.repairs}
     repaired_min |= {job.element: math.inf for job in plan.case.blocked}
     branch_min = {
         branch.name: max(repaired_min.get(branch.name, 0.0), *(bus_min[b] for b in branch.buses))

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._planning.plan_data import PlanData
-from restoration._planning.records import Repair
+from restoration._planning.records import Repair, Visit
 from restoration._report.clock import Clock
+from restoration._report.ties import switch_marks
 from restoration._solver.problem import Floats
 from restoration._tables.crews import CrewRow
 
@@ -28,13 +29,18 @@ class WorkList(NamedTuple):
     """One crew's work.
 
     Attributes:
-        stops: Its repairs, by their numbers in the whole plan, which count from 1.
+        stops: Its route, by the marks on the map: repairs count from 1 through the whole plan, and
+            switches from S1.
         rests: When each rest before its last finish begins and ends.
     """
 
     crew: CrewRow
-    stops: dict[int, Repair]
+    stops: dict[str, Repair | Visit]
     rests: list[tuple[float, float]]
+
+    @property
+    def repairs(self) -> dict[str, Repair]:
+        return {mark: stop for mark, stop in self.stops.items() if isinstance(stop, Repair)}
 
     @property
     def title(self) -> str:
@@ -58,15 +64,26 @@ def outage_curve(plan: PlanData, restored_min: Floats) -> Curve:
 
 
 def plan_clock(plan: PlanData) -> Clock:
-    """From the start to the last repair, and at least a minute."""
-    return Clock(plan.start, max(plan.metrics["last_repair_min"], 1.0))
+    """From the start to the last repair or step of switching, and at least a minute."""
+    steps = plan.case.switching.steps if plan.case.switching else ()
+    return Clock(plan.start, max(plan.metrics["last_repair_min"], 1.0, *(s.minute for s in steps)))
+
+
+def curves_end_min(plan: PlanData) -> float:
+    """How far the curves go: to the last load that comes back, under any rule or in the band."""
+    times = [plan.restored_min, *(rule.restored_min for rule in plan.baselines)]
+    minutes = np.concatenate([*times, plan.spread.p90_min if plan.spread else []])
+    return float(minutes[np.isfinite(minutes)].max(initial=1.0))
 
 
 def work_lists(plan: PlanData) -> list[WorkList]:
     """The work of each crew, idle ones included."""
-    stops: dict[str, dict[int, Repair]] = {name: {} for name in plan.crews}
-    for number, repair in enumerate(plan.repairs, start=1):
-        stops[repair.crew][number] = repair
+    marks = switch_marks(plan)
+    marked: list[tuple[str, Repair | Visit]] = [(marks[v.element], v) for v in plan.visits]
+    marked += [(str(number), repair) for number, repair in enumerate(plan.repairs, start=1)]
+    stops: dict[str, dict[str, Repair | Visit]] = {name: {} for name in plan.crews}
+    for mark, stop in sorted(marked, key=lambda each: (each[1].finish_min, each[1].depart_min)):
+        stops[stop.crew][mark] = stop
     return [
         WorkList(crew, stops[crew.name], rests if len(rests) <= _MOST_RESTS else [])
         for crew, rests in zip(plan.case.crews, plan.rests, strict=True)

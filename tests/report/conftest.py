@@ -28,6 +28,43 @@ def demo(own_cache):
 
 
 @pytest.fixture(scope="package")
+def ties(own_cache):
+    """Crews are sent to three switches, and a limit cuts a transfer short."""
+    return restoration.demo(switching="manual")
+
+
+@pytest.fixture(scope="package")
+def desk(own_cache, tmp_path_factory):
+    """The second plan of a storm with 60 tickets, two of them blocked, and six crews on shifts."""
+    spans = [*range(6, 230, 4), 6, 10, 137, 193]
+    tickets = pd.DataFrame(
+        {
+            "id": [f"INC-2026-{4100 + number}" for number in range(60)],
+            "element": [f"line.l{span}" for span in spans],
+            "type": ["wire down"] * 56 + ["tree on line"] * 2 + ["broken pole"] * 2,
+            "status": ["new"] * 58 + ["blocked"] * 2,
+            "note": ["Dog in the yard"] + [""] * 59,
+        }
+    )
+    names = ["north", "south", "line 3", "line 4", "contractor 1042", "contractor 1043"]
+    feeder, folder = restoration.load_feeder("demo"), tmp_path_factory.mktemp("desk")
+    options = {
+        "crews": pd.DataFrame({"crew": names, "shift_start": "06:00", "shift_end": "22:00"}),
+        "customers": pd.DataFrame({"load": ["clinic"], "customers": 1, "priority": 200}),
+        "time_limit": 0.2,
+    }
+    restoration.plan(feeder, tickets[1:], start="2026-01-31 06:00", out=folder, **options)
+    previous = folder / "plan.json"
+    return restoration.plan(feeder, tickets, start="2026-01-31 07:00", previous=previous, **options)
+
+
+@pytest.fixture(scope="package")
+def all_blocked(branched):
+    damage = pd.DataFrame({"id": [HOSTILE], "element": "line.ad", "repair_min": 9})
+    return restoration.plan(branched, damage.assign(status="blocked", note=HOSTILE))
+
+
+@pytest.fixture(scope="package")
 def shifts(branched):
     """No coordinates, clock times, a crew that rests from 60 to 540 and one that is idle."""
     damage = pd.DataFrame({"element": ["line.ad", "line.bc"], "repair_min": 50, "crew": "day"})

@@ -12,7 +12,7 @@ from dateutil import tz
 from restoration._replay.records import Reading, Step, Violations
 from restoration._report import series
 from restoration._report.clock import Clock
-from restoration._report.layout import forest_layout
+from restoration._report.layout import forest_layout, offsets_apart
 from restoration._report.page.canvas import Canvas
 from restoration._report.page.charts import count_axis
 from restoration._report.page.plan_tables import loads_table, readings_table, violations_table
@@ -31,6 +31,16 @@ def test_a_layout_gives_each_leaf_its_own_row(seed):
     assert len(set(places.values())) == len(parent)
     for node, above in parent.items():
         assert places[node][0] == (0 if above is None else places[above][0] + 1)
+
+
+@pytest.mark.parametrize("spread", [0, 20, 300])
+def test_labels_move_apart_only_where_they_would_overlap(spread):
+    points = np.vstack([np.random.default_rng(1).uniform(0, spread, (40, 2)), [[900, 900]]])
+    offsets = offsets_apart(points, 16)
+    placed = points + offsets
+    gaps = np.abs(placed[:, None] - placed).max(axis=2)
+    assert gaps[np.triu_indices(len(points), 1)].min() > 15.9
+    assert offsets[0] == offsets[-1] == (0, 0)
 
 
 def test_a_very_deep_feeder_with_an_island_is_drawn():

@@ -17,7 +17,7 @@ def ax():
 
 
 @pytest.mark.parametrize("plot", ["plot_map", "plot_tree", "plot_curve", "plot_timeline"])
-@pytest.mark.parametrize("case", ["demo", "shifts", "undamaged", "hostile"])
+@pytest.mark.parametrize("case", ["demo", "shifts", "undamaged", "hostile", "ties", "all_blocked"])
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_each_plot_draws_on_the_axes_given(request, ax, case, plot):
     assert getattr(request.getfixturevalue(case), plot)(ax) is ax
@@ -29,6 +29,26 @@ def test_the_map_numbers_each_repair_at_its_lon_and_lat(demo, ax):
     marks = {text.get_text(): text.xy for text in demo.plot_map(ax).texts if hasattr(text, "xy")}
     assert marks == {str(row.Index + 1): (row.lon, row.lat) for row in demo.repairs.itertuples()}
     assert any("OpenStreetMap" in text.get_text() for text in ax.texts)
+
+
+def test_the_plots_show_switches_their_visits_and_what_each_tie_feeds(ties, ax):
+    closed = ties.switching.query("action == 'close' and reason != 'Back to normal'")["element"]
+    labels = ties.plot_map(ax).get_legend_handles_labels()[1]
+    assert {label for label in labels if "Fed" in label} == {f"Fed by {tie}" for tie in closed}
+    assert (
+        sum(text.get_text()[0] == "S" for text in ax.texts) == ties.switching["element"].nunique()
+    )
+    ax.clear()
+    bars = [path for each in ties.plot_timeline(ax).collections[2::4] for path in each.get_paths()]
+    ends = sorted(path.vertices[:, 0].max() for path in bars)
+    assert ends == pytest.approx(ties.switching.dropna(subset="crew")["minute"].tolist())
+
+
+def test_the_curve_keeps_the_waiting_dark_to_its_end(desk, ax):
+    minutes, customers = desk.plot_curve(ax).lines[0].get_data()
+    assert customers[-1] == desk.metrics["customers_waiting"] > 0
+    assert minutes[-1] == pytest.approx(ax.get_xlim()[1])
+    assert "10% to 90%" in ax.get_legend_handles_labels()[1]
 
 
 def test_the_tree_puts_each_repair_one_step_right_of_its_parent(demo, ax):

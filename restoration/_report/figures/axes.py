@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from restoration._report.clock import Clock
 
 # Past this many repairs, their numbers would hide one another.
-MOST_LABELS = 60
+MOST_LABELS = 80
 NUMBER_STYLE: dict[str, Any] = {"ha": "center", "va": "center_baseline", "fontsize": 7, "zorder": 6}
 
 
@@ -27,7 +27,7 @@ def literal(text: str) -> str:
 
 def set_time_axis(ax: Axes, clock: Clock) -> None:
     """Label an x axis whose data are minutes from the start."""
-    minutes, labels = zip(*clock.ticks(7) or [(0, "")], strict=True)
+    minutes, labels = zip(*clock.ticks(6 if clock.start else 7) or [(0, "")], strict=True)
     ax.set_xticks(minutes, labels)
     ax.set_xlim(0, clock.end_min * 1.02)
     ax.set_xlabel("Time" if clock.start else "Time from the start")
@@ -36,5 +36,5 @@ def set_time_axis(ax: Axes, clock: Clock) -> None:
 
 def add_legend_below(ax: Axes, **options: Any) -> None:
     """A legend that covers nothing, for axes that have no labels of their own."""
-    options |= {"frameon": False, "fontsize": 8, "ncols": 5, "columnspacing": 1.2}
+    options |= {"frameon": False, "fontsize": 8, "ncols": 4, "columnspacing": 1.2}
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), **options)

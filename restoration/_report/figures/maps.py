@@ -1,6 +1,6 @@
 """Maps of a feeder and of a plan, in the feeder's coordinates, so that frames can be overlaid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from restoration._report.figures.axes import (
     axes_or_new,
     literal,
 )
+from restoration._report.layout import offsets_apart
 from restoration._report.scene import (
     ROAD_CREDIT,
     Legs,
@@ -27,10 +28,13 @@ from restoration._report.scene import (
     scene_of,
 )
 from restoration._report.series import work_lists
+from restoration._report.ties import fed_branches, tie_colours
 from restoration._solver.problem import Floats
 from restoration._travel.locate import locate
 
 _SIZE_IN = (7.0, 6.5)
+_MOST_WIDE_ROUTES = 30
+_PIN_PT = 16
 
 
 def plot_feeder_map(feeder: FeederData, ax: Axes | None) -> Axes:
@@ -47,42 +51,76 @@ def plot_feeder_map(feeder: FeederData, ax: Axes | None) -> Axes:
 
 
 def plot_plan_map(plan: PlanData, ax: Axes | None) -> Axes:
-    """Roads, the feeder just after the storm, and the routes with their numbered repairs."""
+    """Roads, the feeder just after the storm, what ties feed, and the routes with their stops."""
     ax, (scene, legs) = axes_or_new(ax, _SIZE_IN), plan_scene(plan)
     if roads := scene.geography.road_lines():
         _add_lines(ax, roads, color=palette.ROAD, zorder=0)
         ax.text(1, 0, ROAD_CREDIT, transform=ax.transAxes, ha="right", va="bottom", fontsize=7)
     closures = scene.geography.closed_lines()
     _add_lines(ax, closures, label="Closed road", color=palette.VERMILION, linewidth=4)
-    _, branch_min = restored_min(plan)
-    lit: list[list[Point]] = []
-    dark: list[list[Point]] = []
-    for name, minute in branch_min.items():
-        (dark if minute else lit).append(scene.line(scene.feeder.branch_named[name]))
-    _add_lines(ax, dark, label="Dark", color=palette.INK, linewidth=0.7)
-    _add_lines(ax, lit, label="Kept power", color=palette.AMBER, linewidth=1.6)
+    _add_wires(ax, plan, scene)
     _add_routes(ax, plan, legs)
-    _finish(ax, scene, scene.bounds(*legs))
+    _add_pins(ax, plan, legs, scene)
+    _finish(ax, scene, legs.bounds(scene))
     return ax
 
 
+def _add_wires(ax: Axes, plan: PlanData, scene: Scene) -> None:
+    """What a tie feeds has the colour of the first tie that does."""
+    _, branch_min = restored_min(plan)
+    fed, colours = fed_branches(plan, branch_min), tie_colours(plan)
+
+    def lines(names: Iterable[str]) -> list[list[Point]]:
+        return [scene.line(scene.feeder.branch_named[name]) for name in names]
+
+    dark = lines(name for name, minute in branch_min.items() if minute)
+    lit = lines(name for name, minute in branch_min.items() if not minute)
+    _add_lines(ax, dark, label="Dark", color=palette.INK, linewidth=0.7)
+    _add_lines(ax, lit, label="Kept power", color=palette.AMBER, linewidth=1.6)
+    for tie, (colour, _) in colours.items():
+        first = lines(name for name, by in fed.items() if by[0].tie == tie)
+        label = f"Fed by {literal(tie)}" if len(colours) <= len(palette.TIE_COLOURS) else None
+        _add_lines(ax, first, label=label, color=colour, linewidth=1.8)
+
+
 def _add_routes(ax: Axes, plan: PlanData, legs: Legs) -> None:
-    colours, is_roomy = palette.crew_colours(plan.crews), len(legs.sites) <= MOST_LABELS
+    colours, is_roomy = palette.crew_colours(plan.crews), len(legs.sites) <= _MOST_WIDE_ROUTES
     for work in work_lists(plan):
-        colour, name = colours[work.crew.name], literal(work.title)
         _add_lines(
             ax,
-            [legs.ways[number - 1] for number in work.stops],
-            label=name if palette.tells_apart(len(colours)) else None,
-            color=colour,
-            linewidth=4 if is_roomy else 0.6,
-            alpha=0.55 if is_roomy else 0.25,
+            [legs.ways[mark] for mark in work.stops],
+            label=literal(work.title) if palette.tells_apart(len(colours)) else None,
+            color=colours[work.crew.name],
+            linewidth=4 if is_roomy else 1.5 if len(legs.sites) <= MOST_LABELS else 0.6,
+            alpha=0.55 if len(legs.sites) <= MOST_LABELS else 0.25,
             zorder=1,
         )
-        sites = [legs.sites[number - 1] for number in work.stops]
-        _add_marks(ax, sites, color=colour, linewidth=0, s=170 if is_roomy else 9, zorder=5)
-    for number, site in enumerate(legs.sites if is_roomy else [], start=1):
-        ax.annotate(str(number), site, color="black", **NUMBER_STYLE)
+
+
+def _add_pins(ax: Axes, plan: PlanData, legs: Legs, scene: Scene) -> None:
+    """Round for repairs, square for switches, and outlined in red for blocked jobs."""
+    colours = palette.crew_colours(plan.crews)
+    fill = {mark: colours[work.crew.name] for work in work_lists(plan) for mark in work.stops}
+    dots = [
+        fill.get(mark, palette.VERMILION if mark[0] == "B" else palette.INK) for mark in legs.sites
+    ]
+    _add_marks(ax, list(legs.sites.values()), color=dots, linewidth=0, s=9, zorder=5)
+    if not 0 < len(legs.sites) <= MOST_LABELS:
+        return
+    low, high = legs.bounds(scene)
+    unit = np.array([1.0, scene.aspect])
+    room_pt = np.array(ax.bbox.size) * 72 / ax.figure.dpi
+    scale = unit * (room_pt / ((high - low) * unit)).min()
+    offsets = offsets_apart(np.array(list(legs.sites.values())) * scale, _PIN_PT)
+    for (mark, site), offset in zip(legs.sites.items(), offsets, strict=True):
+        box = {
+            "boxstyle": "square,pad=0.2" if mark[0] == "S" else "circle,pad=0.25",
+            "facecolor": fill.get(mark, "white"),
+            "edgecolor": {"B": palette.VERMILION, "S": palette.INK}.get(mark[0], "none"),
+        }
+        leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
+        style = {"bbox": box, "arrowprops": leader if any(offset) else None, **NUMBER_STYLE}
+        ax.annotate(mark, site, offset, textcoords="offset points", color="black", **style)
 
 
 def _add_lines(ax: Axes, lines: Sequence[Any], **style: Any) -> None:

@@ -6,7 +6,11 @@ from typing import Any, NamedTuple
 from restoration._planning.plan_data import PlanData
 from restoration._report.clock import Clock
 from restoration._report.palette import RULE_DASHES
-from restoration._report.series import Curve, outage_curve
+from restoration._report.series import Curve, curves_end_min, outage_curve
+
+# The widths at which styles/charts.css drops the labels that need them.
+_AXIS_WIDTHS_PX = (200, 260, 340, 440, 600, 800, 1100)
+_LETTER_PX, _LABEL_GAP_PX = 7, 10
 
 
 class Axis(NamedTuple):
@@ -22,6 +26,23 @@ class Axis(NamedTuple):
     def span(self, low: float, high: float) -> str:
         """The style of a bar between two values."""
         return f"left:{self.at(low)}%;width:{self.at(high) - self.at(low):.2f}%"
+
+    def labels(self) -> list[tuple[float, str, int]]:
+        """Each tick's place, its label, and the width in pixels that it needs, or 0 for any.
+
+        A narrow axis keeps every second label, or every fourth, so that none overprints.
+        """
+        if len(self.ticks) < 2:
+            return [(self.at(value), label, 0) for value, label in self.ticks]
+        label_px = _LETTER_PX * max(len(label) for _, label in self.ticks) + _LABEL_GAP_PX
+        all_px = label_px * self.end / (self.ticks[1][0] - self.ticks[0][0])
+        labels = []
+        for number, (value, label) in enumerate(self.ticks):
+            needed_px = all_px / (number & -number) if number else 0
+            width_px = next((px for px in (0, *_AXIS_WIDTHS_PX) if px >= needed_px), None)
+            if width_px is not None:
+                labels.append((self.at(value), label, width_px))
+        return labels
 
 
 def time_axis(clock: Clock, most_ticks: int) -> Axis:
@@ -45,12 +66,12 @@ def curve_chart(plan: PlanData) -> dict[str, Any]:
     rules = sorted(plan.baselines, key=lambda rule: rule.objective)
     curves = [outage_curve(plan, rule.restored_min) for rule in rules]
     own = outage_curve(plan, plan.restored_min)
-    end_min = max(1.0, *(float(curve.minutes[-1]) for curve in (own, *curves)))
-    x, y = time_axis(Clock(plan.start, end_min * 1.03), 6), count_axis(own.at(0))
+    x, y = time_axis(Clock(plan.start, curves_end_min(plan) * 1.03), 6), count_axis(own.at(0))
     return {
         "x": x,
         "y": y,
         "path": _steps(own, x, y),
+        "band": _band(plan, x, y),
         "rules": [
             (rule, _steps(curve, x, y), " ".join(map(str, dashes)))
             for rule, curve, dashes in zip(rules, curves, RULE_DASHES, strict=False)
@@ -62,4 +83,14 @@ def curve_chart(plan: PlanData) -> dict[str, Any]:
 def _steps(curve: Curve, x: Axis, y: Axis) -> str:
     corners = zip(curve.minutes.tolist(), curve.customers.tolist(), strict=True)
     steps = "".join(f"H{x.at(minute)}V{100 - y.at(out):.2f}" for minute, out in corners)
-    return f"M0 {100 - y.at(curve.at(0)):.2f}{steps}"
+    waits = "H100" if curve.customers[-1] else ""
+    return f"M0 {100 - y.at(curve.at(0)):.2f}{steps}{waits}"
+
+
+def _band(plan: PlanData, x: Axis, y: Axis) -> str:
+    """The outline from the 10th to the 90th percentile, if there are any."""
+    if plan.spread is None:
+        return ""
+    minutes, (low, _, high) = plan.spread.band_min.tolist(), plan.spread.band.tolist()
+    corners = [*zip(minutes, high, strict=True), *zip(minutes[::-1], low[::-1], strict=True)]
+    return "M" + "L".join(f"{x.at(minute)} {100 - y.at(out):.2f}" for minute, out in corners) + "z"

@@ -1,17 +1,15 @@
 """The report of a plan."""
 
-from typing import Any
-
 from restoration._planning.plan_data import PlanData
-from restoration._report import palette, plan_wording, series
+from restoration._report import desk_wording, palette, plan_wording, series
 from restoration._report.document import PlanDocument
 from restoration._report.headlines import plan_headlines
-from restoration._report.page import plan_tables
+from restoration._report.page import desk, plan_tables
 from restoration._report.page.charts import curve_chart, time_axis
-from restoration._report.page.plan_map import plan_map, slider_frames
+from restoration._report.page.plan_map import plan_map, player_data
 from restoration._report.page.render import render_page
 
-_SCRIPTS = ("viewport", "player", "search", "printing")
+_SCRIPTS = ("labels", "viewport", "player", "search", "printing")
 
 
 def plan_page(plan: PlanData, document: PlanDocument) -> str:
@@ -32,7 +30,11 @@ def plan_page(plan: PlanData, document: PlanDocument) -> str:
         map=plan_map(plan),
         curve=curve_chart(plan),
         timeline=time_axis(clock, 12),
-        player={"frames": slider_frames(plan), "crews": [_stops(work) for work in work_lists]},
+        player=player_data(plan),
+        sheet=desk.switching_sheet(plan),
+        news=desk.job_news(plan),
+        changes=desk.change_tables(plan),
+        change_summary=desk_wording.change_lines(document)[:1],
         loads=plan_tables.loads_table(plan),
         mismatches=plan_tables.mismatches_table(plan.replay),
         readings=plan_tables.readings_table(plan),
@@ -40,13 +42,6 @@ def plan_page(plan: PlanData, document: PlanDocument) -> str:
         limits=[_sentence(line) for line in plan_wording.limit_lines(plan.replay)],
         proof=plan_wording.proof_line(document.fields),
     )
-
-
-def _stops(work: series.WorkList) -> list[dict[str, Any]]:
-    return [
-        {"number": number, "depart": r.depart_min, "arrive": r.arrive_min, "finish": r.finish_min}
-        for number, r in work.stops.items()
-    ]
 
 
 def _sentence(line: str) -> str:

@@ -10,6 +10,8 @@ from restoration._report.page.table import TextTable
 from restoration._report.rows import load_table
 from restoration._report.series import plan_clock
 
+_STATES = {"kept": "Kept power", "waiting": "Waiting", "unsupplied": "No supply"}
+_PERCENTILES = {"50% sure by": "restored_p50_min", "90% sure by": "restored_p90_min"}
 # A reading's title, its fields in a step, its form, and which of two is the worse.
 _READINGS = (
     ("Lowest voltage", "min_voltage_pu", "min_voltage_bus", "{:.3f} pu", min),
@@ -22,31 +24,36 @@ def loads_table(plan: PlanData) -> TextTable:
     """When each load is back: priority loads first, and then those that wait longest."""
     when = plan_clock(plan).label
     loads = load_table(plan).rows
-    loads.sort(key=lambda load: (-load["priority"], -(load["restored_min"] or 0)))
+    loads.sort(
+        key=lambda load: (
+            -load["priority"],
+            load["state"] != "waiting",
+            -(load["restored_min"] or 0),
+        )
+    )
     has_priorities = any(load["priority"] != 1 for load in loads)
-
-    states = {"kept": "Kept power", "waiting": "Waiting", "unsupplied": "No supply"}
-
+    percentiles = _PERCENTILES if plan.spread else {}
     rows = [
         (
             load["name"],
             load["bus"],
-            states.get(load["state"]) or when(load["restored_min"]),
+            _STATES.get(load["state"]) or when(load["restored_min"]),
+            *(when(load[field]) if load[field] else "" for field in percentiles.values()),
             f"{load['customers']:,}",
             f"{load['kw']:,.1f}",
-            *([f"× {load['priority']:,g}"] if has_priorities else []),
+            *([f"× {load['priority']:,g}" if load["priority"] != 1 else ""] * has_priorities),
         )
         for load in loads
     ]
-    columns = ["Load", "Bus", "Power back", "Customers", "kW", *["Priority"] * has_priorities]
-    return TextTable(columns, rows, words=("Load", "Bus"))
+    columns = ["Load", "Bus", "Power back", *percentiles, "Customers", "kW"]
+    return TextTable(columns + ["Priority"] * has_priorities, rows, words=("Load", "Bus"))
 
 
 def repairs_table(plan: PlanData) -> TextTable:
     """The repairs, in the order in which they finish."""
     when = plan_clock(plan).label
     rows = [
-        (r.element, r.crew, when(r.arrive_min), when(r.finish_min), f"{r.customers_restored:,}")
+        (r.job.title, r.crew, when(r.arrive_min), when(r.finish_min), f"{r.customers_restored:,}")
         for r in plan.repairs
     ]
     return TextTable(
@@ -102,7 +109,7 @@ def violations_table(plan: PlanData) -> TextTable:
             rows.append(
                 (
                     when(step.minute),
-                    some_of(step.repaired, 2) or "The storm",
+                    some_of(step.repaired, 2) or ("Switching" if step.minute else "The storm"),
                     cell(step.undervoltage, "{:.3f} pu"),
                     cell(step.overvoltage, "{:.3f} pu"),
                     cell(step.overloads, "{:,.0f}%"),

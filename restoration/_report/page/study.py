@@ -43,7 +43,7 @@ def study_page(study: StudyData, territory: Territory) -> str:
     }
     return render_page(
         "study.html",
-        ("viewport",),
+        ("labels", "viewport"),
         study=study,
         feeder=territory.feeder,
         mean_faults=scenarios["faults"].mean(),

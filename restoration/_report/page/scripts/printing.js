@@ -1,11 +1,11 @@
-// Print one crew's list alone, and unfold all that is folded for the printer.
+// Print one crew's list or the switching sheet alone, and unfold all that is folded for the printer.
 
 function startPrinting() {
   let unfolded = [];
 
-  for (const button of document.querySelectorAll(".work-list .print")) {
+  for (const button of document.querySelectorAll(".print")) {
     button.addEventListener("click", () => {
-      button.closest(".work-list").classList.add("printing");
+      button.closest(".printable").classList.add("printing");
       document.body.classList.add("one-list");
       print();
     });

@@ -12,8 +12,8 @@ function startSearch(rows) {
   function tableRow(cells) {
     const row = document.createElement("tr");
     cells.forEach((text, column) => {
-      const { className } = table.tHead.rows[0].cells[column];
-      Object.assign(row.insertCell(), { textContent: text, className });
+      const { className, textContent: label } = table.tHead.rows[0].cells[column];
+      Object.assign(row.insertCell(), { textContent: text, className }).dataset.label = label;
     });
     return row;
   }

@@ -22,11 +22,12 @@ function startViewport(viewport) {
     viewport.classList.toggle("zoomed", zoom > 1);
     viewport.classList.toggle("close", zoom >= CLOSE_ZOOM);
     drawScale(svg.dataset.metresPerUnit * unitsPerPixel());
+    placeLabels();
   }
 
   function drawScale(metresPerPixel) {
     if (!metresPerPixel) return;
-    const most = 110 * metresPerPixel;
+    const most = 90 * metresPerPixel;
     const power = 10 ** Math.floor(Math.log10(most));
     const metres = power * [5, 2, 1].find((factor) => factor * power <= most);
     const scale = viewport.querySelector(".scale");
