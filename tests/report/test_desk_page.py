@@ -91,7 +91,8 @@ def test_the_slider_works_the_switches_and_shows_who_is_fed(open_report, ties):
 
 
 def test_a_sheet_that_failed_its_replay_says_so(open_report, ties):
-    replay = dataclasses.replace(ties._data.replay, failures=(HOSTILE,))
+    trace = dataclasses.replace(ties._data.replay.trace, failures=(HOSTILE,))
+    replay = dataclasses.replace(ties._data.replay, trace=trace)
     page = open_report(restoration.Plan(dataclasses.replace(ties._data, replay=replay)))
     assert page.locator(".alarm li").all_inner_texts() == [HOSTILE]
     assert "Do not carry out this sheet" in page.inner_text("#sheet")
@@ -140,21 +141,21 @@ def test_a_plan_of_blocked_work_alone_makes_a_page(open_report, all_blocked):
 def test_nothing_overprints_or_is_cut_off_at_any_width(open_report, request, case):
     page = open_report(request.getfixturevalue(case))
     page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
-    for width in (340, 700, 1280):
+    for width in (340, 620, 910, 990, 1280):
         page.set_viewport_size({"width": width, "height": 800})
         page.click("[aria-label='Show all']")
         assert overlaps(page, ".x-axis span") == []
         assert overlaps(page, ".face rect, .source, .zoom button") == []
-        assert page.eval_on_selector_all("td, .headlines dd", BROKEN_WORDS) == []
+        assert page.eval_on_selector_all("td, .headlines dd", BROKEN_WORDS) == [], width
         too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
-        assert page.eval_on_selector_all("html, .scroll, td, .name, dd", too_wide) == []
+        assert page.eval_on_selector_all("html, .scroll, td, .name, dd", too_wide) == [], width
     assert page.locator(".label.dot").count() == 0
 
 
 def test_a_crowded_phone_map_numbers_the_chosen_crew(open_report, desk):
     page = open_report(desk, viewport={"width": 360, "height": 740})
     assert page.locator(".pin:not(.dot)").count() == 0
-    assert page.locator(".truck:not(.dot), .blocked:not(.dot)").count() == 6 + 2
+    assert page.locator(".label:is(.truck, .blocked):not(.dot)").count() == 6 + 2
     page.select_option("#crew", label="south")
     numbers = desk.repairs.query("crew == 'south'").index + 1
     assert sorted(map(int, texts(page, ".pin:not(.dot) text"))) == numbers.tolist()

@@ -62,6 +62,7 @@ def test_the_map_pans_and_zooms_by_button_mouse_and_key(open_report, demo):
     page.click("[aria-label='Zoom in']")
     zoomed = view(page)
     assert zoomed[2] == pytest.approx(whole[2] / 2)
+    page.evaluate("scrollTo(0, 0)")
     pin = page.locator("#pin-1").bounding_box()
     page.mouse.move(300, 400)
     page.mouse.down()
@@ -69,6 +70,7 @@ def test_the_map_pans_and_zooms_by_button_mouse_and_key(open_report, demo):
     page.mouse.up()
     moved = page.locator("#pin-1").bounding_box()
     assert (moved["x"] - pin["x"], moved["y"] - pin["y"]) == pytest.approx((40, 30), abs=1)
+    page.hover("#pin-1")
     page.mouse.wheel(0, -200)
     page.wait_for_selector(f"#drawing:not([viewBox$=' {zoomed[3]:g}'])")
     assert view(page)[2] < zoomed[2]
@@ -94,7 +96,7 @@ def test_search_finds_any_load(open_report, demo):
 
 def test_figures_and_work_lists_read_on_a_phone_with_scripts_off(open_report, demo):
     page = open_report(demo, java_script_enabled=False, viewport=PHONE)
-    back, minutes, *_, verdict = page.locator(".headlines .value").all_inner_texts()
+    back, _, minutes, *_, verdict = page.locator(".headlines .value").all_inner_texts()
     assert back == duration(demo.metrics["time_to_100_min"])
     assert (minutes, verdict) == (f"{demo.metrics['customer_minutes']:,.0f}", "Verified")
     for number, crew in enumerate(demo.crews):
