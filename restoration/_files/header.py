@@ -118,7 +118,7 @@ def _header_position(grid: Grid, layout: Layout) -> int | None:
     best, most = None, 0
     for position, (_, cells) in enumerate(grid.rows[:_MAX_TITLE_ROWS]):
         columns = set(match_columns(cells, layout).values())
-        is_foreign = any(_key(cell) in layout.foreign for cell in cells)
+        is_foreign = any(_key(values.text(cell)) in layout.foreign for cell in cells)
         is_complete = all(columns.intersection(choices) for choices in layout.required)
         if is_complete and not is_foreign and len(columns) > most:
             best, most = position, len(columns)

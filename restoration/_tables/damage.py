@@ -188,7 +188,8 @@ class _Reader:
 
     def _after(self, row: Row) -> tuple[int, ...]:
         """Ids may hold spaces or slashes, so a cell is parted only as far as it has to be."""
-        parts = [values.text(row.cells.get("after"))]
+        cell = row.cells.get("after")
+        parts = [*map(values.text, cell if isinstance(cell, list | tuple | set) else [cell])]
         for marks in (r"[,;|\n]", r"(?i)[&+/]|\band\b", r"\s"):
             parts = [
                 piece.strip()

@@ -79,6 +79,9 @@ def log_of(fields: Mapping[str, Any], start: dt.datetime | None, elapsed_min: fl
         values = kind._field_defaults | {
             name: stored[name] for name in kind._fields if name in stored
         }
+        for name in (name for name in values if values[name] is None):
+            if kind._field_defaults.get(name, 0) is not None:
+                raise ValueError(f"a null {name}")
         return kind(**{name: _value(name, values[name], start, elapsed_min) for name in values})
 
     return StormLog(
@@ -115,7 +118,7 @@ def _fields(record: Any) -> dict[str, Any]:
 
 def _value(name: str, value: Any, start: dt.datetime | None, elapsed_min: float) -> Any:
     if value is None or (name in _NEVER and value == math.inf):
-        return math.inf if name in _NEVER else None
+        return value
     if name.endswith("_min"):
         return number(value) - elapsed_min * (name in _TIMES)
     if name == "daily":

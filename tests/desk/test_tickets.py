@@ -182,6 +182,11 @@ def test_a_column_that_looks_like_a_rule_is_warned_of(heading):
     assert f"the column '{heading}' is not used" in warning
 
 
+def test_after_may_be_a_list():
+    frame = table("id,element,repair_min\nA,sa,5\nB,sa,5\nC,sa,5").assign(after=[[], None, [*"AB"]])
+    assert [job.after for job in read_damage(frame, FEEDER).jobs] == [(), (), (1, 2)]
+
+
 def test_after_is_parted_only_as_far_as_it_must_be():
     damage = read("""
         id,element,repair_min,after
