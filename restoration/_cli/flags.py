@@ -25,7 +25,9 @@ def argument(metavar: str, text: str) -> object:
     return typer.Argument(metavar=metavar, help=text)
 
 
-Feeder = Annotated[str, argument("FEEDER", "A .dss master file, or a name such as ieee13 or demo.")]
+Feeder = Annotated[
+    str, argument("FEEDER", "A .dss master file, a name such as demo, or a table of feeders.")
+]
 Out = Annotated[Path, flag("DIR", "The folder to write into.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 

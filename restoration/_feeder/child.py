@@ -35,6 +35,9 @@ class EngineCall(NamedTuple):
     arguments: tuple[Any, ...]
 
 
+Runner = Callable[[Sequence[EngineCall], Path, Progress], list[Any]]
+
+
 def run_in_children(calls: Sequence[EngineCall], model: Path, progress: Progress) -> list[Any]:
     """Run the calls side by side, each on its own engine. The first one reports progress."""
     with contextlib.ExitStack() as cleanup:
@@ -42,6 +45,35 @@ def run_in_children(calls: Sequence[EngineCall], model: Path, progress: Progress
         for child, call in zip(children, calls, strict=True):
             child.send(call)
         return [children[0].result(progress), *(child.result(silent) for child in children[1:])]
+
+
+class SharedEngine:
+    """One process for one model after another, since starting it takes longer than a small one."""
+
+    def __init__(self) -> None:
+        self._cleanup = contextlib.ExitStack()
+        self._process: EngineProcess | None = None
+
+    def run(self, calls: Sequence[EngineCall], model: Path, progress: Progress) -> list[Any]:
+        """As `run_in_children`, but in turn."""
+        return [self._call(call, model, progress, may_retry=True) for call in calls]
+
+    def close(self) -> None:
+        """End the process. Another is started if it is needed."""
+        self._cleanup.close()
+        self._process = None
+
+    def _call(self, call: EngineCall, model: Path, progress: Progress, *, may_retry: bool) -> Any:
+        """A process that dies may have been killed, so only a second death blames the model."""
+        self._process = process = self._process or self._cleanup.enter_context(EngineProcess(model))
+        process.model = model
+        try:
+            return process.call(call.function, *call.arguments, progress=progress)
+        except (InputError, RuntimeError):
+            self.close()
+            if not (may_retry and process.has_crashed):
+                raise
+        return self._call(call, model, progress, may_retry=False)
 
 
 def _time_limit_s() -> float:
@@ -57,7 +89,8 @@ class EngineProcess:
 
     @writing_scratch()
     def __init__(self, model: Path) -> None:
-        self._model = model
+        self.model = model
+        self.has_crashed = False
         self._time_limit_s = _time_limit_s()
         self._numbers = count()
         self._folder = TemporaryDirectory(prefix="restoration-", ignore_cleanup_errors=True)
@@ -118,6 +151,7 @@ class EngineProcess:
             if kind == "result":
                 return content
             if kind != "progress":
+                self.has_crashed = kind == "crash"
                 raise self._failure(kind, content)
             progress(*content)
 
@@ -137,7 +171,7 @@ class EngineProcess:
 
     def _hang(self, limit_s: float) -> InputError:
         return InputError(
-            f"{self._model}: OpenDSS was stopped after {limit_s:g} s without progress on "
+            f"{self.model}: OpenDSS was stopped after {limit_s:g} s without progress on "
             f"{self._trail()[1] or 'its start'}. Correct the model, or allow more seconds with "
             f"{TIME_LIMIT_VARIABLE}."
         )
@@ -146,12 +180,12 @@ class EngineProcess:
         if kind == "refusal":
             return InputError(content)
         if kind == "unsolvable":
-            return InputError(f"{self._model}: OpenDSS cannot solve it: {content}. Correct that.")
+            return InputError(f"{self.model}: OpenDSS cannot solve it: {content}. Correct that.")
         beats, what = self._trail()
         if kind == "crash" and beats:
             return InputError(
-                f"{self._model}: OpenDSS crashed on {what}. Look there, and just before, for an "
+                f"{self.model}: OpenDSS crashed on {what}. Look there, and just before, for an "
                 "impossible value, such as a count of phases, windings or conductors."
             )
         log = (self._scratch / "log").read_text(encoding="utf-8", errors="replace")
-        return RuntimeError(f"The OpenDSS process failed on {self._model}:\n{content or log}")
+        return RuntimeError(f"The OpenDSS process failed on {self.model}:\n{content or log}")

@@ -18,6 +18,8 @@ _SETBUSXY = Names(["bus", "x", "y"])
 _X_HEADER = re.compile(r"x\b|x_|.*_x$|xcoord|lon|lng|east", re.IGNORECASE)
 _Y_HEADER = re.compile(r"y\b|y_|.*_y$|ycoord|lat|north", re.IGNORECASE)
 _BUS_HEADER = re.compile("bus|node|name", re.IGNORECASE)
+# The name of a district's feeder, before the slash, may hold a point.
+_NODES = re.compile(r"\.[^/]*$")
 _COMMENT = re.compile(r"^\s*#.*|!.*|//.*")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _LIKELY_FILE = re.compile(r"(coord|xy|lat_?lon).*\.(csv|dat|dss|txt)$", re.IGNORECASE)
@@ -54,7 +56,7 @@ def read_coordinates(
             continue
         try:
             bus, x, y = (cells[column] for column in columns)
-            found[bus.lower().partition(".")[0]] = float(x), float(y)
+            found[_NODES.sub("", bus.lower())] = float(x), float(y)
         except (IndexError, ValueError):
             if not found and (named := _header_columns(cells)):
                 columns = named
@@ -68,6 +70,7 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
         return list(enumerate(map(_cells, files.read_lines(path)), start=1))
     from restoration._files.grids import file_grids
 
+    files.read_bytes(path)  # So that the cache knows of it.
     return [
         (number, [str(cell).strip() for cell in row if cell is not None])
         for sheet in file_grids(path, ())[:1]
@@ -114,7 +117,15 @@ def locate(
             f"{given} locates no bus of {master.name}. Each row needs a bus, x and y, "
             f"as in '{next(iter(buses))}, 1200.5, 830.0'."
         )
-    return located | supplied if _same_frame(located, supplied) else supplied
+    return overlaid(located, supplied, warnings)
+
+
+def overlaid(
+    own: Mapping[str, Point], supplied: Mapping[str, Point], warnings: Warnings
+) -> dict[str, Point]:
+    """The user's coordinates, with the model's own if they are in the same frame."""
+    real = _real(supplied, supplied, warnings)
+    return {**own, **real} if not real or _same_frame(own, real) else real
 
 
 def _real(xy: Mapping[str, Point], buses: Collection[str], warnings: Warnings) -> dict[str, Point]:
@@ -148,9 +159,7 @@ def _same_frame(own: Mapping[str, Point], supplied: Mapping[str, Point]) -> bool
 
 
 def _suggest_file(buses: Collection[str], master: Path, warnings: Warnings) -> None:
-    for path in sorted(master.parent.iterdir()):
-        if not (_LIKELY_FILE.search(path.name) and path.is_file()):
-            continue
+    for path in files.files_named(_LIKELY_FILE, master.parent):
         try:
             fits = any(bus in buses for bus in read_coordinates(path, Warnings()))
         except InputError:

@@ -157,14 +157,19 @@ class Engine:
         self.held, self.tripping = [], []
         self._commands = [c for c in self._commands if c.startswith("set defaultbasefrequency")]
 
+    def start_afresh(self) -> None:
+        """Be as a new engine is, whatever model came before."""
+        self.clear()
+        self.run("set defaultbasefrequency=60")
+        self._commands, self._files = [], {}
+
     def script(self) -> Script:
         """The record so far."""
         return Script("\n".join(self._commands), dict(self._files))
 
     def rebuild(self, script: Script) -> None:
         """Build a recorded circuit again, and hold its devices. Its errors were judged before."""
-        self.clear()
-        self._commands, self._files = [], {}
+        self.start_afresh()
         for content in script.files.values():
             self.attach(content)
         for command in script.commands.split("\n"):

@@ -3,20 +3,23 @@
 from pathlib import Path
 
 from restoration._errors import InputError
+from restoration._feeder import cache
 from restoration._feeder.branches import (
     read_branches,
     read_controlled,
     read_sources,
     read_terminals,
 )
+from restoration._feeder.cache import Model
 from restoration._feeder.catalogue import find_master
-from restoration._feeder.child import EngineCall, run_in_children
+from restoration._feeder.child import EngineCall, Runner, run_in_children
 from restoration._feeder.compiler import Compiler
 from restoration._feeder.coordinates import locate
 from restoration._feeder.corrections import complete_voltage_bases, match_frequency
 from restoration._feeder.data import FeederData
 from restoration._feeder.devices import warn_of_trips
 from restoration._feeder.engine import Engine
+from restoration._feeder.files import Findings, watched
 from restoration._feeder.load_meter import LoadMeter
 from restoration._feeder.parts import Load
 from restoration._feeder.warnings import Warnings
@@ -27,16 +30,42 @@ from restoration._progress import Progress, silent
 def read_feeder(
     source: FilePath, coords: FilePath | None = None, progress: Progress = silent
 ) -> FeederData:
-    """Compile a master file or a catalogue entry in a child process, and read it back."""
-    coords_path = None if coords is None else Path(coords).expanduser().absolute()
-    if coords_path and not coords_path.is_file():
-        raise InputError(f"The coordinates file {coords} does not exist. Check the path.")
-    master = find_master(source, progress)
-    progress(f"Reading {master.name}", None)
-    feeder: FeederData = run_in_children(
-        [EngineCall(compile_feeder, (master, coords_path))], master, progress
-    )[0]
+    """A master file or a catalogue entry, from the cache or else compiled in a child process."""
+    model = find_model(source, coords, progress)
+    progress(f"Reading {model.master.name}", None)
+    feeder = cache.cached(model)
+    if feeder is None:
+        feeder, findings = compile_model(model, run_in_children, progress)
+        cache.keep(model, feeder, findings)
     return feeder
+
+
+def find_model(source: FilePath, coords: FilePath | None, progress: Progress) -> Model:
+    """The files that a user means."""
+    coords_path = coordinates_file(coords)
+    return Model(find_master(source, progress), coords_path)
+
+
+def coordinates_file(coords: FilePath | None) -> Path | None:
+    """Refuse one that does not exist."""
+    path = None if coords is None else Path(coords).expanduser().absolute()
+    if path and not path.is_file():
+        raise InputError(f"The coordinates file {coords} does not exist. Check the path.")
+    return path
+
+
+def compile_model(model: Model, run: Runner, progress: Progress) -> tuple[FeederData, Findings]:
+    """The feeder, and what was learnt of files on the way."""
+    feeder, findings = run([EngineCall(_compile_watched, tuple(model))], model.master, progress)[0]
+    return feeder, findings
+
+
+def _compile_watched(
+    engine: Engine, progress: Progress, master: Path, coords: Path | None
+) -> tuple[FeederData, Findings]:
+    engine.start_afresh()
+    with watched() as findings:
+        return compile_feeder(engine, progress, master, coords), findings
 
 
 def compile_feeder(

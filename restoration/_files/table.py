@@ -45,6 +45,7 @@ class Table:
     decimal_mark: str | None = None
     warnings: list[str] = field(default_factory=list)
     problems: list[tuple[int, str]] = field(default_factory=list)
+    footnote: str = ""
 
     @contextmanager
     def checking(self, row: Row, name: str = "") -> Iterator[None]:
@@ -53,10 +54,11 @@ class Table:
             yield
         except CellError as error:
             self.problems.append((row.number, f"{name}: {error}" if name else str(error)))
+            self.footnote = error.footnote or self.footnote
 
     def raise_problems(self) -> None:
         """Refuse the table if any row was bad."""
-        refuse_rows(self.label, self.problems)
+        refuse_rows(self.label, self.problems, self.footnote)
 
     def value(self, row: Row, column: str, parse: Callable[[Any], T]) -> T | None:
         """A parsed cell, or None if it is blank or its column is absent."""
@@ -136,15 +138,16 @@ def read_table(source: TableSource, layout: Layout, names: Collection[str] = ())
     return table
 
 
-def refuse_rows(label: str, problems: list[tuple[int, str]]) -> None:
+def refuse_rows(label: str, problems: list[tuple[int, str]], footnote: str = "") -> None:
     """Raise one error for all the bad rows of a table, if there are any."""
     lines = [f"row {number}: {problem}" for number, problem in sorted(problems)]
+    below = f"\n{footnote}" if footnote else ""
     if len(lines) == 1:
-        raise InputError(f"{label}, {lines[0]}")
+        raise InputError(f"{label}, {lines[0]}{below}")
     if lines:
         hidden = len(lines) - _MAX_PROBLEMS_SHOWN
         shown = lines[:_MAX_PROBLEMS_SHOWN] + ([f"and {hidden:,} more."] if hidden > 0 else [])
-        raise InputError("\n  ".join([f"{label} has {len(lines):,} bad rows:", *shown]))
+        raise InputError("\n  ".join([f"{label} has {len(lines):,} bad rows:", *shown]) + below)
 
 
 def _fill(table: Table, grid: Grid, header_at: int, layout: Layout) -> None:

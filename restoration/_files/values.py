@@ -12,7 +12,11 @@ from restoration._files.grids import UNCOMPUTED
 
 
 class CellError(ValueError):
-    """What is wrong with one cell. The table gathers these into one message."""
+    """What is wrong with one cell. The table gathers these, and tells a footnote only once."""
+
+    def __init__(self, problem: str, footnote: str = "") -> None:
+        super().__init__(problem)
+        self.footnote = footnote
 
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)

@@ -35,6 +35,19 @@ class CoordsOption(TypedDict, total=False):
     coords: Annotated[FilePath | None, Option("FILE", "Bus coordinates that the model lacks.", MAP)]
 
 
+class WorkerOptions(TypedDict, total=False):
+    workers: Annotated[
+        int | None, Option("N", "Local processes, by default one a core.", None, None, int)
+    ]
+    scheduler: Annotated[
+        str | None, Option("ADDRESS", "A dask scheduler to run on instead.", None, None, str)
+    ]
+
+
+class LoadOptions(CoordsOption, WorkerOptions, total=False):
+    """How a feeder, or a district, is loaded."""
+
+
 class PlacementOptions(TypedDict, total=False):
     crs: Annotated[
         str | None, Option("EPSG:N", "The system of the feeder's coordinates.", MAP, None, str)
@@ -61,7 +74,7 @@ class RoadOptions(PlacementOptions, total=False):
     ]
 
 
-class TerritoryOptions(RoadOptions, CoordsOption, total=False):
+class TerritoryOptions(RoadOptions, LoadOptions, total=False):
     closures: Annotated[
         Any,
         Option(
@@ -209,15 +222,9 @@ class StudyOptions(CaseOptions, StormOptions, total=False):
     replays: Annotated[
         int, Option("N", "Replay one plan of each of the first N storms.", None, 5, int)
     ]
-    workers: Annotated[
-        int | None, Option("N", "Local processes, by default one a core.", None, None, int)
-    ]
-    scheduler: Annotated[
-        str | None, Option("ADDRESS", "A dask scheduler to run on instead.", None, None, str)
-    ]
 
 
-INSPECT = declared(CoordsOption)
+INSPECT = declared(LoadOptions)
 SUBTREE = declared(RoadOptions)
 SOLVE = declared(SolveOptions, time_limit=SOLVE_TIME_LIMIT_S)
 PLAN = declared(PlanOptions)

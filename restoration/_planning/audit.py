@@ -28,6 +28,7 @@ from restoration._tables.customers import read_customers
 from restoration._tables.damage import Damage
 from restoration._tables.order import Entry, Order
 from restoration._tables.schedule import Schedule
+from restoration._workers import workers_of
 
 
 def audit(
@@ -105,6 +106,7 @@ def _check_schedule(
         limits=sheet.limits,
         switches=sheet.switches,
         every_step=True,
+        workers=workers_of(options),
         progress=progress,
     )
     if promised_min is None or own_sheet is not None:

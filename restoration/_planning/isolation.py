@@ -37,7 +37,10 @@ class Outages:
         """The names of the branches, and of the bus, that damage to an element takes out."""
         branch = self._feeder.branch_named.get(element)
         if branch is None:
-            out = {element, *(each.name for each in self._meeting[element.removeprefix("bus.")])}
+            out = {
+                element,
+                *(each.name for each in self._meeting[self._feeder.buses_of(element)[0]]),
+            }
         else:
             out = {each.name for each in self._bank(branch)} if branch.closed else set()
         return out | (self._devices_round(element) or set())

@@ -116,6 +116,10 @@ def _replay_part(
     made = [each for each in repairs if each[1] < math.inf]
     promised = territory.topology.restored_min(made + blocked)
     trace = trace_repairs(
-        territory.feeder, repairs + blocked, isolation=territory.isolation, progress=progress
+        territory.feeder,
+        repairs + blocked,
+        isolation=territory.isolation,
+        workers=territory.workers,
+        progress=progress,
     )
     return judge(territory.feeder, trace, promised, territory.customers.count, tuple(warnings))

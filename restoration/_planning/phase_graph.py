@@ -11,7 +11,7 @@ from typing import NamedTuple
 from restoration._feeder.data import FeederData
 from restoration._feeder.parts import Branch, Terminal
 
-_WOUND_CLASSES = ("transformer.", "autotrans.")
+_WOUND_CLASSES = ("transformer", "autotrans")
 
 
 class Winding(NamedTuple):
@@ -37,10 +37,12 @@ class PhaseGraph:
         self.conductors: list[list[tuple[int, str]]] = []
         self.windings: list[list[Winding]] = []
         self.sources = [
-            (node, f"bus.{source.bus}") for source in feeder.sources for node in self._nodes(source)
+            (node, feeder.bus_element(source.bus))
+            for source in feeder.sources
+            for node in self._nodes(source)
         ]
         for branch in feeder.branches:
-            if branch.closed and branch.name.startswith(_WOUND_CLASSES):
+            if branch.closed and feeder.class_of(branch.name) in _WOUND_CLASSES:
                 self._add_transformer(branch)
             elif branch.closed:
                 self._add_conductors(branch)

@@ -74,6 +74,7 @@ def verify(case: Case, times: Timeline, *, check_limits: bool, progress: Progres
         switches=rules.switches if rules else None,
         isolation=territory.isolation,
         check_limits=check_limits,
+        workers=territory.workers,
         progress=progress,
     )
     promised = by_load_name(territory.feeder, case.restored_min(times))

@@ -43,7 +43,7 @@ def every_bus_problem(
             "Choose a root further from the source."
         )
     start = feeder.sources[0].bus if depot is None else find_bus(feeder, depot, "The depot")
-    sites = [Site(f"bus.{bus}", (bus,)) for bus in (start, *buses)]
+    sites = [Site(feeder.bus_element(bus), (bus,)) for bus in (start, *buses)]
     minutes, ones = locate(feeder, **options).travel(sites).minutes, np.ones(len(buses))
     labels = [site.label for site in sites[1:]]
     return Problem(

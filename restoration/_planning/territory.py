@@ -24,6 +24,7 @@ from restoration._tables.names import find_bus
 from restoration._tables.switches import read_switches
 from restoration._travel.locate import locate
 from restoration._travel.model import Geography
+from restoration._workers import IN_THIS_PROCESS, Workers, workers_of
 
 _WEIGHT_ASSUMPTIONS = {
     "customers": "Each load weighs its customers, times its priority.",
@@ -43,6 +44,7 @@ class Territory:
     Attributes:
         depot: The bus where crews start unless they say otherwise; None for the substation.
         switching: None if it is off.
+        workers: Those that replay the feeders of a district.
     """
 
     feeder: FeederData
@@ -52,6 +54,7 @@ class Territory:
     isolation: Isolation
     depot: str | None
     switching: SwitchingRules | None = None
+    workers: Workers = IN_THIS_PROCESS
 
     @cached_property
     def topology(self) -> Topology:
@@ -139,7 +142,9 @@ def build_territory(
         xy_units=options.get("xy_units"),
         progress=progress,
     )
-    return Territory(feeder, geography, counts, weight, isolation, depot_bus, switching)
+    return Territory(
+        feeder, geography, counts, weight, isolation, depot_bus, switching, workers_of(options)
+    )
 
 
 def _read_switching(feeder: FeederData, options: Mapping[str, Any]) -> SwitchingRules | None:

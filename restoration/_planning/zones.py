@@ -73,8 +73,8 @@ class Zones:
         self.zone_of = dict(zip(number, zones, strict=True))
         self.count = max(zones, default=0) + 1
         self.links = [
-            Link((name,), (GRID, self.zone_of[name[4:]]), True, tuple(held.get(name, ())))
-            for name in dict.fromkeys(f"bus.{source.bus}" for source in feeder.sources)
+            Link((name,), (GRID, self.zone_of[bus]), True, tuple(held.get(name, ())))
+            for name, bus in {feeder.bus_element(bus): bus for bus, _ in feeder.sources}.items()
         ]
         rank = {bus: position for position, bus in enumerate(feeder.tree.parent)}
         for (ends, closed), names in banks.items():

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from restoration._errors import InputError
 from restoration._feeder.data import FeederData
+from restoration._feeder.district import read_district
 from restoration._feeder.load import read_feeder
 from restoration._options import FilePath
+from restoration._options.keywords import LoadOptions
 from restoration._progress import Progress, silent
 from restoration._report import feeder_frames, graphs
 from restoration._report.page import cards
+from restoration._tables.feeders import is_feeder_table, list_feeders, read_feeder_table
+from restoration._workers import workers_of
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -21,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class Feeder:
-    """A distribution feeder, read once by `load_feeder` and never changed."""
+    """A distribution feeder or a district of them, read once by `load_feeder` and never changed."""
 
     def __init__(self, data: FeederData) -> None:
         self._data = data
@@ -33,7 +38,7 @@ class Feeder:
 
     @property
     def path(self) -> Path:
-        """Its master file."""
+        """Its master file, or a district's table."""
         return self._data.path
 
     @property
@@ -83,10 +88,18 @@ class Feeder:
         return f"Feeder({self.name!r}, buses={len(data.buses)}, loads={len(data.loads)})"
 
 
+FeederSource: TypeAlias = "Feeder | FilePath | pd.DataFrame | Mapping[str, Feeder | FilePath]"
+
+
 def load_feeder(
-    source: FilePath, *, coords: FilePath | None = None, progress: Progress = silent
+    source: FeederSource,
+    *,
+    coords: FilePath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
 ) -> Feeder:
-    """Read an OpenDSS model.
+    """Read an OpenDSS model, or all those of a district.
 
     The model is compiled in a child process. Commands that report, write files or run programs
     are skipped, and nothing is written beside the model. What was wrong but harmless is in the
@@ -95,22 +108,35 @@ def load_feeder(
     Args:
         source: A master file, or a catalogue name such as `ieee13`, `demo` or `ieee9500`.
             The last two are downloaded on first use, unless `RESTORATION_DATA` holds them.
+            For a district, a table of `feeder`, `master`, `coords` and `crs`, or a dict of names
+            to masters or `Feeder`s. Its names are then like `north/line.650632`.
         coords: A text file or workbook with rows of bus, x and y.
+        workers: Local processes for a district, by default one a core.
+        scheduler: A dask scheduler to run on instead.
         progress: Told what is being done.
 
     Raises:
         InputError: A file is missing, or an error could change the network. The message names
             the file and the line.
     """
-    return Feeder(read_feeder(source, coords, progress))
+    options = LoadOptions(coords=coords, workers=workers, scheduler=scheduler)
+    return Feeder(feeder_data(source, options, progress))
 
 
 def feeder_data(
-    source: Feeder | FilePath, coords: FilePath | None = None, progress: Progress = silent
+    source: FeederSource, options: LoadOptions | None = None, progress: Progress = silent
 ) -> FeederData:
-    """Load a feeder, unless it is loaded already."""
-    if not isinstance(source, Feeder):
-        return read_feeder(source, coords, progress)
-    if coords is not None:
-        raise InputError("The feeder is already loaded. Give coords to load_feeder instead.")
-    return source._data
+    """Load a feeder or a district, unless it is loaded already."""
+    coords, workers = (options or {}).get("coords"), workers_of(options or {})
+    if isinstance(source, Feeder):
+        if coords is not None:
+            raise InputError("The feeder is already loaded. Give coords to load_feeder instead.")
+        return source._data
+    if isinstance(source, Mapping):
+        masters = {
+            n: each._data if isinstance(each, Feeder) else each for n, each in source.items()
+        }
+        return read_district(list_feeders(masters), coords, workers, progress)
+    if is_feeder_table(source):
+        return read_district(read_feeder_table(source), coords, workers, progress)
+    return read_feeder(source, coords, progress)

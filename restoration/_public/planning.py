@@ -11,7 +11,7 @@ from restoration._options.takes import takes
 from restoration._paths import bundled
 from restoration._planning.planner import make_plan
 from restoration._progress import Progress, silent
-from restoration._public.feeder import Feeder, feeder_data
+from restoration._public.feeder import FeederSource, feeder_data
 from restoration._public.plan import Plan
 from restoration._public.roads import road_source
 from restoration._report.plan_files import PLAN_FILES
@@ -20,7 +20,7 @@ from restoration._tables.dates import start_of
 
 @takes(PLAN, "out")
 def plan(
-    feeder: Feeder | FilePath,
+    feeder: FeederSource,
     damage: TableSource,
     *,
     out: FilePath | None = None,
@@ -30,7 +30,7 @@ def plan(
     """Route the crews so that the fewest customer minutes are lost, and replay it in OpenDSS.
 
     Args:
-        feeder: A .dss master file, a catalogue name, or what `load_feeder` gave.
+        feeder: A .dss master file, a catalogue name, a district, or what `load_feeder` gave.
         damage: The damage table. Each table is a file or a DataFrame.
         out: A folder to write the plan into, as `Plan.save` does.
         progress: Called with the step at hand and the share of it that is done, or None.
@@ -46,7 +46,7 @@ def plan(
         inputs = [value for name, value in options.items() if name != "previous"]
         check_folder(Path(out), PLAN_FILES, inputs=(damage, *inputs))
     options["roads"] = road_source(options["roads"])
-    model = feeder_data(feeder, options["coords"], progress)
+    model = feeder_data(feeder, options, progress)
     result = Plan(make_plan(model, damage, start, options, progress))
     if out is not None:
         progress("Writing the plan", None)

@@ -15,7 +15,7 @@ from restoration._options.takes import takes
 from restoration._planning.audit import audit
 from restoration._planning.plan_data import Score
 from restoration._progress import Progress, silent
-from restoration._public.feeder import Feeder, feeder_data
+from restoration._public.feeder import FeederSource, feeder_data
 from restoration._public.plan import Plan
 from restoration._public.roads import road_source
 from restoration._public.verdict import Replay
@@ -26,7 +26,7 @@ from restoration._tables.schedule import Schedule, read_schedule
 
 @takes(REPLAY)
 def replay(
-    feeder: Feeder | FilePath,
+    feeder: FeederSource,
     schedule: Plan | TableSource | Mapping[str, Any] | Sequence[str],
     *,
     damage: TableSource | None = None,
@@ -43,7 +43,7 @@ def replay(
     switching.
 
     Args:
-        feeder: A .dss master file, a catalogue name, or what `load_feeder` gave.
+        feeder: A .dss master file, a catalogue name, a district, or what `load_feeder` gave.
         schedule: A `Plan`, or a plan.json or its contents; a table of `element` and `finish_min`
             or `finish_at`; or an order, as a list of elements or a table of `element` or `id`,
             with `crew` and `order` if needed.
@@ -63,7 +63,7 @@ def replay(
     if out is not None:
         check_folder(Path(out), PLAN_FILES, inputs=(schedule, damage, *options.values()))
     options["roads"] = road_source(options["roads"])
-    model = feeder_data(feeder, options["coords"], progress)
+    model = feeder_data(feeder, options, progress)
     given = read_schedule(_source(schedule), model, start)
     if out is not None and (isinstance(given, Schedule) or damage is None):
         raise InputError(

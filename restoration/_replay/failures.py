@@ -9,7 +9,10 @@ from restoration._replay.records import Breach, Step
 
 
 def failure_sentences(
-    breaches: Iterable[Breach], steps: Sequence[Step], sheet: Sequence[SheetStep]
+    breaches: Iterable[Breach],
+    steps: Sequence[Step],
+    sheet: Sequence[SheetStep],
+    numbers: Sequence[int],
 ) -> tuple[str, ...]:
     """One for each kind of breach, at its first step."""
     kinds: dict[str, list[Breach]] = defaultdict(list)
@@ -19,7 +22,8 @@ def failure_sentences(
     for first, *others in kinds.values():
         step = steps[first.step]
         rows = [at for at, row in enumerate(sheet) if row.minute == step.minute]
-        cause = _cause(step, rows if first.row is None else [first.row], sheet, first.row is None)
+        blamed = {numbers[at]: sheet[at] for at in (rows if first.row is None else [first.row])}
+        cause = _cause(step, blamed, first.row is None)
         later = {other.step for other in others} - {first.step}
         again = ""
         if later:
@@ -30,11 +34,11 @@ def failure_sentences(
     return tuple(sentences)
 
 
-def _cause(step: Step, rows: list[int], sheet: Sequence[SheetStep], with_repairs: bool) -> str:
+def _cause(step: Step, rows: dict[int, SheetStep], with_repairs: bool) -> str:
     causes = []
     if rows:
-        numbers = f"steps {rows[0] + 1} to {rows[-1] + 1}" if rows[1:] else f"step {rows[0] + 1}"
-        actions = [f"{sheet[at].action} {sheet[at].element}" for at in rows]
+        numbers = f"steps {min(rows)} to {max(rows)}" if len(rows) > 1 else f"step {min(rows)}"
+        actions = [f"{row.action} {row.element}" for row in rows.values()]
         causes.append(f"{numbers} ({some_of(actions, 3)})")
     if step.repaired and with_repairs:
         causes.append(f"the repair of {some_of(step.repaired, 3)}")

@@ -10,7 +10,7 @@ from restoration._feeder.engine import Engine
 from restoration._feeder.parts import Branch
 from restoration._replay.records import Reading, Violations
 
-_WORST_NAMED = 5
+WORST_NAMED = 5
 # Below this a node is a neutral, or dark.
 LIVE_PU = 0.5
 _REGULATOR_BAND_PU = 2 / 120
@@ -108,7 +108,7 @@ class Gauges:
                 findings[value_field] = float(values[key][extreme])
                 findings[name_field] = names[extreme]
             found = np.flatnonzero(bad[key])
-            worst = found[np.argsort(-badness[found], kind="stable")[:_WORST_NAMED]]
+            worst = found[np.argsort(-badness[found], kind="stable")[:WORST_NAMED]]
             readings = tuple(Reading(names[i], float(values[key][i])) for i in worst)
             findings[key] = Violations(len(found), readings)
         return findings

@@ -10,7 +10,7 @@ from restoration._replay.records import Breach
 from restoration._replay.switchboard import Switchboard
 from restoration._replay.timetable import Timetable
 
-_TOLERANCE_MIN = 1e-6
+TOLERANCE_MIN = 1e-6
 
 
 def operation_breaches(board: Switchboard, timetable: Timetable) -> Iterator[Breach]:
@@ -40,7 +40,7 @@ class _Rules:
     def __init__(self, board: Switchboard, timetable: Timetable) -> None:
         self._board = board
         self._switches = timetable.switches
-        self._last_repair_min = max(filter(math.isfinite, timetable.finish_min.values()), default=0)
+        self._last_repair_min = timetable.last_repair_min
         self._busy: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
 
     def objection(self, row: SheetStep) -> str | None:
@@ -70,7 +70,7 @@ class _Rules:
             return f"{name} is no switch or tie, so it cannot be worked"
         if rule.operation == "manual":
             return self._crew_objection(row, rule.operate_min)
-        if row.minute < rule.operate_min - _TOLERANCE_MIN:
+        if row.minute < rule.operate_min - TOLERANCE_MIN:
             return f"the remote switch {name} cannot be worked before minute {rule.operate_min:g}"
         return None
 
@@ -90,7 +90,7 @@ class _Rules:
             return f"{name} is worked by hand, and no crew is sent"
         begin_min = max(row.minute - operate_min, 0) if row.arrive_min is None else row.arrive_min
         end_min = begin_min + operate_min
-        if end_min > row.minute + _TOLERANCE_MIN:
+        if end_min > row.minute + TOLERANCE_MIN:
             return (
                 f"{name} takes {operate_min:g} min to work by hand, and crew {row.crew} is there "
                 f"from minute {begin_min:g} at the earliest"
@@ -98,7 +98,7 @@ class _Rules:
         buses = set(self._board.named[name].buses)
         for other_begin_min, other_end_min, other in self._busy[row.crew]:
             overlap_min = min(end_min, other_end_min) - max(begin_min, other_begin_min)
-            if overlap_min > _TOLERANCE_MIN and buses.isdisjoint(self._board.named[other].buses):
+            if overlap_min > TOLERANCE_MIN and buses.isdisjoint(self._board.named[other].buses):
                 return f"crew {row.crew} cannot work {name} while it works {other}"
         self._busy[row.crew].append((begin_min, end_min, name))
         return None

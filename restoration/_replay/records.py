@@ -84,6 +84,7 @@ class Trace:
         steps: The state just after the storm, at minute 0, then one for each distinct finite
             time of a finish or of the sheet. What happens at 0 makes a second step at minute 0.
         failures: A sentence for each rule of switching that the sheet breaks.
+        not_replayed: The feeders of a district that have neither damage nor switching.
     """
 
     restored_min: dict[str, float | None]
@@ -91,3 +92,4 @@ class Trace:
     steps: tuple[Step, ...]
     warnings: tuple[str, ...] = ()
     failures: tuple[str, ...] = ()
+    not_replayed: tuple[str, ...] = ()

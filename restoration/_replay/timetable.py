@@ -17,6 +17,8 @@ class Timetable(NamedTuple):
         minutes: The distinct finite times of the jobs' finishes and the sheet's rows, in order.
         sheet: In the order of its minutes.
         switches: The switches that may be worked. None lets any be worked at any time.
+        numbers: What the rows of the sheet are called. A district has one sheet for all feeders.
+        last_repair_min: Of the whole district. From then on, going back to normal is free.
     """
 
     script: Script
@@ -26,6 +28,8 @@ class Timetable(NamedTuple):
     sheet: tuple[SheetStep, ...] = ()
     limits: Limits = Limits()
     switches: Mapping[str, SwitchRule] | None = None
+    numbers: tuple[int, ...] = ()
+    last_repair_min: float = 0.0
 
 
 class Change(NamedTuple):

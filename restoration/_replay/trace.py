@@ -3,19 +3,17 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from restoration._errors import InputError
-from restoration._feeder.child import EngineCall, run_in_children
 from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import Limits, SheetStep, SwitchRule
 from restoration._progress import Progress, silent
-from restoration._replay.connection import Connection, replay_connection
-from restoration._replay.failures import failure_sentences
-from restoration._replay.limits import Judged, replay_limits
-from restoration._replay.records import Step, Trace
+from restoration._replay.district import Share, trace_members
+from restoration._replay.records import Trace
 from restoration._replay.timetable import Timetable
+from restoration._workers import IN_THIS_PROCESS, Workers
 
 _TOLERANCE_MIN = 1e-6
 
@@ -30,11 +28,13 @@ def trace_repairs(
     switches: Mapping[str, SwitchRule] | None = None,
     check_limits: bool = True,
     every_step: bool = False,
+    workers: Workers = IN_THIS_PROCESS,
     progress: Progress = silent,
 ) -> Trace:
     """Open the damage, close it as the repairs finish, and read from voltages what has power.
 
-    Of the feeder it uses only the script, so it shares none of the planner's reasoning.
+    Of the feeder it uses only the script, so it shares none of the planner's reasoning. In a
+    district, a feeder with no repair and no row of the sheet is not replayed.
 
     Args:
         repairs: An element such as `line.a` or `bus.b`, and the minute at which a job on it is
@@ -48,53 +48,34 @@ def trace_repairs(
         every_step: Solve each step by itself, however many there are. Otherwise a large storm has
             its limits judged at a sample of steps, besides all up to the last with a tie closed.
     """
-    if feeder.script is None:
-        raise InputError(f"{feeder.name} has no OpenDSS model to replay. Use load_feeder.")
     if isolation not in ("span", "device"):
         raise InputError(f"There is no isolation '{isolation}'. Choose span or device.")
-    finish_min, repaired = _timetable(repairs)
-    rows = _in_order(sheet, sorted(repaired))
-    minutes = tuple(sorted({*repaired, *(row.minute for row in rows)}))
-    timetable = Timetable(
-        feeder.script,
-        finish_min,
-        minutes,
-        isolation == "device",
-        rows,
-        limits or Limits(),
-        switches,
-    )
-    # The slower job goes first, since the first one reports progress.
-    jobs = [replay_limits, replay_connection] if check_limits or rows else [replay_connection]
-    progress("Replaying the repairs", None)
-    *limited, connection = run_in_children(
-        [EngineCall(job, (timetable, every_step)) for job in jobs], feeder.path, progress
-    )
-    judged = limited[0] if limited else Judged([{}] * len(connection.served), [], [])
-    return _assemble(timetable, repaired, connection, judged)
-
-
-def _assemble(
-    timetable: Timetable,
-    repaired: Mapping[float, Iterable[str]],
-    connection: Connection,
-    judged: Judged,
-) -> Trace:
-    moments = [
-        (0.0, ()),
-        (0.0, ()),
-        *((at, tuple(repaired.get(at, ()))) for at in timetable.minutes),
-    ]
-    intact, *steps = (
-        Step(*moment, served.kw, served.loads, ties_closed=served.ties, **found)
-        for moment, served, found in zip(moments, connection.served, judged.findings, strict=True)
-    )
-    breaches, names = connection.breaches + judged.breaches, list(connection.restored_min)
-    for voltages in judged.voltages:
-        breaches += voltages.breaches(names, connection.lit[voltages.step])
-    warnings = (*_convergence_warnings(intact, steps), *connection.warnings)
-    failures = failure_sentences(breaches, steps, timetable.sheet)
-    return Trace(connection.restored_min, intact, tuple(steps), warnings, failures)
+    finishes = sorted(_timetable(repairs)[1])
+    rows = enumerate(_in_order(sheet, finishes), start=1)
+    repairs_of = feeder.by_member(repairs)
+    rows_of = feeder.by_member((row.element, (number, row)) for number, row in rows)
+    switches_of = feeder.by_member((switches or {}).items())
+    shares = []
+    for name, model, _ in feeder.members:
+        if model.script is None:
+            raise InputError(f"{model.name} has no OpenDSS model to replay. Use load_feeder.")
+        if feeder.is_district and name not in repairs_of and name not in rows_of:
+            continue
+        finish_min, repaired = _timetable(repairs_of.get(name, []))
+        own = {number: row._replace(element=at) for at, (number, row) in rows_of.get(name, [])}
+        timetable = Timetable(
+            model.script,
+            finish_min,
+            tuple(sorted({*repaired, *(row.minute for row in own.values())})),
+            isolation == "device",
+            tuple(own.values()),
+            limits or Limits(),
+            None if switches is None else dict(switches_of.get(name, [])),
+            tuple(own),
+            max(finishes, default=0.0),
+        )
+        shares.append(Share(name, model.path, timetable, repaired))
+    return trace_members(feeder, shares, check_limits, every_step, workers, progress)
 
 
 def _in_order(sheet: Sequence[SheetStep], finishes: list[float]) -> tuple[SheetStep, ...]:
@@ -123,19 +104,3 @@ def _timetable(
         if math.isfinite(minute):
             repaired[minute][element] = None
     return finish_min, repaired
-
-
-def _convergence_warnings(intact: Step, steps: Sequence[Step]) -> list[str]:
-    if intact.converged is False:
-        return [
-            "The intact model's power flow does not converge, so voltages and loading were not "
-            "judged. The restoration times do not depend on it."
-        ]
-    failed = [step.minute for step in steps if step.converged is False]
-    if not failed:
-        return []
-    return [
-        f"The power flow did not converge at {len(failed)} of {len(steps)} steps, first at minute "
-        f"{failed[0]:g}, so their voltages and loading are unknown. The restoration times do not "
-        "depend on it."
-    ]

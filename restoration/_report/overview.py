@@ -83,8 +83,13 @@ def matching(names: list[str], pattern: str) -> list[str]:
     return [
         name
         for name in names
-        if any(fnmatch.fnmatchcase(each, pattern) for each in (name, name.partition(".")[2]))
+        if any(fnmatch.fnmatchcase(each, pattern) for each in _spellings(name))
     ]
+
+
+def _spellings(name: str) -> tuple[str, ...]:
+    own = name.partition("/")[2] or name
+    return name, name.partition(".")[2], own, own.partition(".")[2]
 
 
 def overview_of(feeder: FeederData, subtree: str | None = None) -> Overview:
@@ -96,7 +101,7 @@ def overview_of(feeder: FeederData, subtree: str | None = None) -> Overview:
     loads = [load for load in feeder.loads if load.terminal.bus in inside]
     wired = (bus for branch in branches if branch.closed for bus in branch.buses)
     in_use = {*roots, *wired, *(load.terminal.bus for load in loads)}
-    classes = Counter(branch.name.partition(".")[0] for branch in branches)
+    classes = Counter(feeder.class_of(branch.name) for branch in branches)
     sizes = feeder.tree.totals(dict.fromkeys(feeder.buses, 1))
     return Overview(
         name=feeder.name,
@@ -115,6 +120,6 @@ def overview_of(feeder: FeederData, subtree: str | None = None) -> Overview:
         ties=[branch.name for branch in branches if not branch.closed],
         warnings=list(feeder.warnings),
         subtree_buses={bus: size for bus, size in sizes.items() if bus in inside},
-        elements=[*(branch.name for branch in branches), *(f"bus.{bus}" for bus in buses)],
+        elements=[*(branch.name for branch in branches), *map(feeder.bus_element, buses)],
         load_names=[load.name for load in loads],
     )

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,8 @@ from restoration._study.journal import Journal
 from restoration._study.storms import storms_on
 from restoration._study.study_data import StudyData
 from restoration._study.trial import Experiment, Task, Trial
-from restoration._study.workers import run_locally, run_on_cluster
 from restoration._tables.crews import Roster, numbered_crews, read_roster
+from restoration._workers import IN_THIS_PROCESS, workers_of
 
 
 def run_study(
@@ -32,7 +33,8 @@ def run_study(
 ) -> StudyData:
     """With a folder, each plan is kept in its journal as it finishes."""
     rosters, replays = _rosters(options["crews"], feeder, start), options["replays"]
-    territory = build_territory(feeder, options, progress)
+    # The scenarios keep every worker busy, so each replays its own feeders.
+    territory = replace(build_territory(feeder, options, progress), workers=IN_THIS_PROCESS)
     storms = storms_on(territory, options)
     fleets = {len(roster.crews): roster.crews for roster in rosters}
     effort = float(options["time_limit"])
@@ -40,11 +42,7 @@ def run_study(
     first_case = experiment.prepare(progress)
     journal = Journal(folder, experiment, first_case)
     tasks = _tasks_left(journal, scenarios, tuple(fleets), replays)
-    results = (
-        run_on_cluster(experiment, tasks, options["scheduler"])
-        if options["scheduler"] and tasks
-        else run_locally(experiment, tasks, options["workers"])
-    )
+    results = workers_of(options).run(experiment.run, tasks, _lost_workers)
     progress("Planning the scenarios", 1 - len(tasks) / scenarios)
     with closing(results):
         for finished, trials in enumerate(results, start=scenarios - len(tasks) + 1):
@@ -60,6 +58,13 @@ def run_study(
         (*territory.warnings, *rosters[0].warnings, *journal.warnings(kept)),
         start,
         territory,
+    )
+
+
+def _lost_workers(task: Task) -> str:
+    return (
+        f"Workers keep dying at scenario {task.scenario}, most likely for want of memory. Finished "
+        "scenarios are kept: run the study again with fewer workers."
     )
 
 

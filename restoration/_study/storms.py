@@ -120,7 +120,7 @@ def _exposed_lines(territory: Territory, area: Any) -> tuple[list[Branch], bool]
     lines = [
         branch
         for branch in feeder.branches
-        if branch.name.startswith("line.") and branch.closed
+        if feeder.class_of(branch.name) == "line" and branch.closed
         if branch.buses[0] in feeder.tree.parent and (branch.length_km or branch.device != "switch")
     ]
     measured = [line for line in lines if line.length_km > 0]

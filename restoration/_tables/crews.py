@@ -111,7 +111,7 @@ def read_crews(source: TableSource, feeder: FeederData, start: dt.datetime | Non
     assumptions = []
     for row in table.rows:
         with table.checking(row):
-            crew = _with_hours(_crew(table, row, buses), table, row, start)
+            crew = _with_hours(_crew(table, row, buses, feeder), table, row, start)
             if crews.setdefault(crew.name, crew) != crew:
                 raise CellError(f"crew '{crew.name}' is listed twice. Give each its own name.")
             filled = (each for each in row.cells.items() if not values.is_blank(each[1]))
@@ -126,18 +126,26 @@ def read_crews(source: TableSource, feeder: FeederData, start: dt.datetime | Non
     return Roster(rows, tuple(assumptions[:1]), tuple(table.warnings), cells)
 
 
-def _crew(table: Table, row: Row, buses: Names) -> CrewRow:
+def _crew(table: Table, row: Row, buses: Names, feeder: FeederData) -> CrewRow:
     name = table.value(row, "crew", values.label)
     if name is None or not any(map(str.isalnum, name)):
         raise CellError("names no crew. Give a name other than NA or none, or delete the row.")
-    depot = None if values.is_blank(row.cells.get("depot")) else buses.find(row.cells["depot"])
     has_no_skill = values.name(row.cells.get("skills")) == "none"
     return CrewRow(
         name,
-        depot and depot.removeprefix("bus."),
+        _depot(row, buses, feeder),
         table.lonlat(row),
         skills=frozenset() if has_no_skill else table.value(row, "skills", _skills),
     )
+
+
+def _depot(row: Row, buses: Names, feeder: FeederData) -> str | None:
+    """A row that gives only a feeder means that feeder's substation."""
+    if not values.is_blank(row.cells.get("depot")):
+        return feeder.buses_of(buses.find(row.cells["depot"], row))[0]
+    if not values.is_blank(row.cells.get("lon")) or not (name := buses.members.of_row(row)):
+        return None
+    return next(source.bus for source in feeder.sources if feeder.split(source.bus)[0] == name)
 
 
 def _with_hours(crew: CrewRow, table: Table, row: Row, start: dt.datetime | None) -> CrewRow:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from restoration._files.header import Layout
 from restoration._files.table import TableSource, read_table
 from restoration._files.values import CellError
 from restoration._solver.problem import Floats
+from restoration._tables.members import LeftOutError
 from restoration._tables.names import load_names
 
 _LAYOUT = Layout(
@@ -43,8 +45,8 @@ def read_customers(source: TableSource | None, feeder: FeederData) -> Customers:
     table = read_table(source, _LAYOUT, names.by_bare_name)
     seen: dict[str, tuple[float | None, float | None]] = {}
     for row in table.rows:
-        with table.checking(row):
-            load = names.find(row.cells.get("load", row.cells.get("name")))
+        with table.checking(row), suppress(LeftOutError):
+            load = names.find(row.cells.get("load", row.cells.get("name")), row)
             customers = table.count(row, "customers", _MAX_CUSTOMERS)
             multiplier = table.amount(row, "priority", _MAX_PRIORITY)
             if seen.setdefault(load, (customers, multiplier)) != (customers, multiplier):

@@ -16,6 +16,7 @@ from restoration._phrases import counted, duration, some_of
 from restoration._solver.problem import MAX_FAULTS
 from restoration._tables import damage_columns, dates
 from restoration._tables.job import Damage, Job
+from restoration._tables.members import LeftOutError
 from restoration._tables.names import Names, element_names
 from restoration._tables.repair_times import (
     ROUGH_SOURCE,
@@ -114,7 +115,13 @@ class _Reader:
 
     def job(self, row: Row, status: str) -> Job:
         table, is_over = self._table, status in ("done", "cancelled")
-        element, lonlat = self._place(row, is_over)
+        try:
+            element, lonlat = self._place(row, is_over)
+            member = self._names.members.of_row(row)
+        except LeftOutError:
+            if not is_over:
+                raise
+            element, lonlat, member = "", None, ""
         job = Job(
             element,
             0.0,
@@ -124,6 +131,7 @@ class _Reader:
             skill=self._if_fits(row, "skill", values.label) if is_over else None,
             id=self._if_fits(row, "id", _ticket),
             type=self._if_fits(row, "type", values.words),
+            member=member,
         )
         if self._with_history:
             before_start = partial(dates.minutes_since, self._start)
@@ -165,7 +173,7 @@ class _Reader:
     def _place(self, row: Row, is_over: bool) -> tuple[str, tuple[float, float] | None]:
         cell = row.cells.get("element")
         if not values.is_blank(cell) or values.name(cell) in self._names.by_bare_name:
-            return self._names.find(cell), None if is_over else self._table.lonlat(row)
+            return self._names.find(cell, row), None if is_over else self._table.lonlat(row)
         lonlat = self._table.lonlat(row)
         if lonlat is None and not is_over:
             raise CellError("names no line, transformer or bus. Fill in element, or lon and lat.")

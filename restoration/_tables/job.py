@@ -20,6 +20,7 @@ class Job(NamedTuple):
         not_before: The cell that `not_before_min` was read from.
         blocked: Why it cannot be done for now.
         reported_min, done_min: When the damage came and when it was mended, if the row says.
+        member: The feeder of a district that the row's `feeder` column gives.
     """
 
     element: str
@@ -44,6 +45,7 @@ class Job(NamedTuple):
     blocked: str | None = None
     reported_min: float | None = None
     done_min: float | None = None
+    member: str = ""
 
     @property
     def name(self) -> str:

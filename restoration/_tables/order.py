@@ -80,9 +80,9 @@ def read_entry(table: Table, row: Row, names: Names, *, may_lack_element: bool =
     if ticket and may_lack_element and values.is_blank(cell):
         return Entry(row.number, "", crew, ticket)
     if labelled := re.fullmatch(r"(.+) (#\d+)", values.name(cell)):
-        element = names.find(labelled[1])
+        element = names.find(labelled[1], row)
         return Entry(row.number, element, crew, ticket or f"{element} {labelled[2]}")
-    return Entry(row.number, names.find(cell), crew, ticket, repair_min)
+    return Entry(row.number, names.find(cell, row), crew, ticket, repair_min)
 
 
 def _in_order(table: Table) -> list[Row]:

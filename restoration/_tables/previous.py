@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from restoration._errors import InputError
 from restoration._feeder.data import FeederData
+from restoration._feeder.join import broken_models
 from restoration._files.documents import check_format, read_json
 from restoration._options import PLAN_FORMAT
 from restoration._options.keywords import PlanOptions
@@ -131,13 +132,15 @@ def _bare_log(plan: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _check_feeder(previous: Previous, feeder: FeederData, label: str) -> None:
-    parts = {*feeder.branch_named, *(f"bus.{bus}" for bus in feeder.buses)}
+    parts = {*feeder.branch_named, *map(feeder.bus_element, feeder.buses)}
     named = [job.element for job in previous.log.jobs]
     for crew in previous.log.crews:
-        named += filter(None, (crew.at, crew.depot and f"bus.{crew.depot}"))
+        named += filter(None, (crew.at, crew.depot and feeder.bus_element(crew.depot)))
     strangers = [name for name in named if name not in parts]
     if previous.promised_min.keys().isdisjoint(load.name for load in feeder.loads):
         strangers += previous.promised_min
+    if strangers and feeder.split(strangers[0])[0] in {each.name for each in feeder.left_out}:
+        raise InputError(f"{label} has work at {strangers[0]}. {broken_models(feeder.left_out)}")
     if strangers:
         raise InputError(
             f"{label} names {strangers[0][:80]}, which this feeder lacks. Is it a plan for this "

@@ -94,7 +94,7 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
     check_choice(f"{label}: the isolation", isolation, Isolation)
     elements, loads = element_names(feeder), load_names(feeder)
     repairs: list[Entry] = []
-    promised_min, customers = {}, {}
+    promised_min, customers, left_out = {}, {}, {each.name for each in feeder.left_out}
     try:
         for where, repair in _entries(plan, "repairs"):
             element = _name(repair, "element", elements, where)
@@ -104,6 +104,8 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
         jobs = _entries(plan, "blocked") if plan.get("blocked") else []
         blocked = tuple(_name(job, "element", elements, where) for where, job in jobs)
         for where, load in _entries(plan, "loads"):
+            if feeder.split(str(load.get("name")))[0] in left_out:
+                continue
             name = _name(load, "name", loads, where)
             if name in promised_min:
                 raise CellError(f"{where} lists {name} again. Keep one entry.")
@@ -114,7 +116,7 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
             if "customers" in load:
                 customers[name] = _amount(load, "customers", where)
     except CellError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise InputError(f"{label}: {error} {error.footnote}".rstrip()) from None
     start = None
     with suppress(InputError):
         start = parse_start(plan.get("start") or "")
@@ -133,7 +135,7 @@ def _name(entry: Mapping[str, Any], field: str, names: Names, where: str) -> str
     try:
         return names.find(entry.get(field))
     except CellError as error:
-        raise CellError(f"{where}: {error} Is the plan for this feeder?") from None
+        raise CellError(f"{where}: {error} Is the plan for this feeder?", error.footnote) from None
 
 
 def _amount(entry: Mapping[str, Any], field: str, where: str) -> float:

@@ -69,7 +69,7 @@ def read_sheet(
                 raise CellError("has no minute. Give the minutes from the start, or a time.")
             step = SheetStep(
                 minute,
-                *_operation(row.cells, names),
+                *_operation(row.cells, names, row),
                 table.value(row, "crew", values.label),
                 _moment(table, row, "arrive_min", "arrive_at", start),
                 values.text(row.cells.get("reason")),
@@ -108,7 +108,9 @@ def stored_sheet(plan: Mapping[str, Any], label: str, feeder: FeederData) -> She
     return Sheet(tuple(steps), Limits(**limits), switches)
 
 
-def _operation(cells: Mapping[str, Any], names: SwitchNames) -> tuple[str, Action]:
+def _operation(
+    cells: Mapping[str, Any], names: SwitchNames, row: Row | None = None
+) -> tuple[str, Action]:
     written = values.name(cells.get("action")).removesuffix(".")
     if written not in _ACTION_OF:
         raise CellError(
@@ -116,7 +118,7 @@ def _operation(cells: Mapping[str, Any], names: SwitchNames) -> tuple[str, Actio
         )
     action = _ACTION_OF[written]
     find = names.find if action in ("open", "close") else names.find_regulator
-    return find(cells.get("element")), action
+    return find(cells.get("element"), row), action
 
 
 def _moment(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from restoration._feeder.data import FeederData
@@ -10,9 +11,10 @@ from restoration._feeder.parts import Branch
 from restoration._feeder.sheet import Operation, SwitchRule
 from restoration._files import values
 from restoration._files.header import Layout
-from restoration._files.table import TableSource, read_table
+from restoration._files.table import Row, TableSource, read_table
 from restoration._files.values import CellError
 from restoration._options import Switching
+from restoration._tables.members import LeftOutError
 from restoration._tables.names import Names
 
 OPERATE_MIN: Mapping[Operation, float] = {"remote": 5.0, "manual": 15.0}
@@ -44,34 +46,34 @@ class SwitchNames:
 
     def __init__(self, feeder: FeederData) -> None:
         self._controlled = feeder.controlled
-        self._branches = Names(feeder.branch_named, "switch")
-        self._all = Names([*feeder.branch_named, *feeder.controlled], "switch")
+        self._branches = Names(feeder, feeder.branch_named, "switch")
+        self._all = Names(feeder, [*feeder.branch_named, *feeder.controlled], "switch")
         self._feeder = feeder
-        controls = [name for name in feeder.controlled if name.startswith("regcontrol.")]
+        controls = [name for name in feeder.controlled if feeder.class_of(name) == "regcontrol"]
         self._regulators = {feeder.controlled[name] for name in controls}
         self.by_bare_name = self._all.by_bare_name
 
-    def find(self, cell: Any) -> str:
+    def find(self, cell: Any, row: Row | None = None) -> str:
         """The branch to open or close."""
-        return self._find(cell, lambda name: can_be_worked(self._feeder.branch_named[name]))
+        return self._find(cell, row, lambda name: can_be_worked(self._feeder.branch_named[name]))
 
-    def find_regulator(self, cell: Any) -> str:
+    def find_regulator(self, cell: Any, row: Row | None = None) -> str:
         """The transformer of a regulator."""
-        name = self._find(cell, self._regulators.__contains__)
+        name = self._find(cell, row, self._regulators.__contains__)
         if name not in self._regulators:
             raise CellError(f"{name} is no regulator. Name a RegControl or its transformer.")
         return name
 
-    def _find(self, cell: Any, fits: Callable[[str], bool]) -> str:
+    def _find(self, cell: Any, row: Row | None, fits: Callable[[str], bool]) -> str:
         """A bare name that several things share is no doubt if just one branch of them fits."""
-        alike = {self._branch(name) for name in self.by_bare_name.get(values.name(cell), [])}
+        alike = {self._branch(name) for name in self._all.alike(cell, row)}
         fitting = set(filter(fits, alike)) or alike
         if len(fitting) == 1 and isinstance(cell, str):
             return fitting.pop()
         try:
-            return self._branches.find(cell)
+            return self._branches.find(cell, row)
         except CellError:
-            return self._branch(self._all.find(cell))
+            return self._branch(self._all.find(cell, row))
 
     def _branch(self, name: str) -> str:
         return self._controlled.get(name, name)
@@ -105,8 +107,8 @@ def _read_table(
     table = read_table(source, _LAYOUT, names.by_bare_name)
     rules: dict[str, SwitchRule | None] = {}
     for row in table.rows:
-        with table.checking(row):
-            element = names.find(row.cells["element"])
+        with table.checking(row), suppress(LeftOutError):
+            element = names.find(row.cells["element"], row)
             if not can_be_worked(feeder.branch_named[element]):
                 raise CellError(
                     f"{element} is no switch or tie in the model. Delete the row, or give the "

@@ -6,9 +6,10 @@ from restoration._errors import InputError
 from restoration._feeder.data import FeederData
 from restoration._options import XyUnits, check_choice
 from restoration._progress import Progress, silent
+from restoration._travel.district import place_members
 from restoration._travel.geometry import Point, centre_of
 from restoration._travel.model import Geography
-from restoration._travel.placement import Placement, anchored, place
+from restoration._travel.placement import Placement, anchored
 from restoration._travel.roadless import DETOUR, SPEED_KPH, LineGraph
 from restoration._travel.roads.data import RoadData
 from restoration._travel.roads.load import is_download, read_roads
@@ -47,7 +48,7 @@ def locate(
         check_choice("--xy-units", xy_units, XyUnits)
     anchor = None if anchor is None else _checked_anchor(anchor)
     remarks = Remarks([], [])
-    placement = place(feeder, remarks, crs=crs, anchor=anchor, xy_units=xy_units)
+    placement = place_members(feeder, remarks, crs=crs, anchor=anchor, xy_units=xy_units)
     option = "--crs" if crs is not None else "--anchor" if anchor else None
     driving = lines = None
     if not placement.bus_xy:

@@ -47,9 +47,7 @@ class Placement(NamedTuple):
         return west, south, east, north
 
 
-def place(
-    feeder: FeederData, remarks: Remarks, *, crs: Any, anchor: Point | None, xy_units: str | None
-) -> Placement:
+def place(feeder: FeederData, remarks: Remarks, *, crs: Any, xy_units: str | None) -> Placement:
     """Read the coordinates as the options say, and infer what they leave open."""
     if len(set(feeder.xy.values())) < 2:
         return Placement({})
@@ -73,7 +71,7 @@ def place(
             "The coordinates look like longitude and latitude swapped, which distorts distances. "
             "Give them with --coords as bus, lon, lat."
         )
-    return placement if anchor is None else anchored(placement, anchor, remarks)
+    return placement
 
 
 def anchored(placement: Placement, anchor: Point, remarks: Remarks) -> Placement:

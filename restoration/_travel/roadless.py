@@ -45,7 +45,7 @@ class LineGraph:
         self._span_m: dict[tuple[int, int], float] = {}
         closed = set()
         for branch in feeder.branches:
-            is_line = branch.name.startswith("line.") and branch.device != "switch"
+            is_line = feeder.class_of(branch.name) == "line" and branch.device != "switch"
             metres = branch.length_km * 1000 if self.has_lengths else is_line * ASSUMED_SPAN_M
             for pair in combinations(sorted(self._number[bus] for bus in branch.buses), 2):
                 self._span_m[pair] = min(metres, self._span_m.get(pair, np.inf))

@@ -6,9 +6,9 @@ import psutil
 
 # Workers take a stand-in for the experiment, so that the test waits for no solver.
 STUDY = """
-import types
-from restoration._study.workers import run_locally
-for _ in run_locally(types.SimpleNamespace(run=__import__("time").sleep), [0, 0, 600, 600], 2):
+import time
+from restoration._workers import Workers
+for _ in Workers(2).run(time.sleep, [0, 0, 600, 600], str):
     print(flush=True)
 """
 
