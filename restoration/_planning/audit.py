@@ -14,12 +14,12 @@ from restoration._feeder.data import FeederData
 from restoration._files.table import TableSource
 from restoration._options.keywords import PLAN, PlanOptions
 from restoration._phrases import some_of
+from restoration._planning.district_topology import topology_of
 from restoration._planning.intake import Storm, read_located, read_storm
 from restoration._planning.keepable import check_times
 from restoration._planning.listed import named_crews
 from restoration._planning.order import score_order
 from restoration._planning.plan_data import Score
-from restoration._planning.precedence import Topology
 from restoration._planning.sheet_rules import sheet_to_replay
 from restoration._planning.verdict import ReplayData, all_come_back, judge, with_failures
 from restoration._progress import Progress
@@ -91,7 +91,7 @@ def _check_schedule(
     sheet = sheet_to_replay(feeder, given.sheet, own_sheet, repairs, options)
     warnings += sheet.warnings
     if promised_min is None and own_sheet is None:
-        promised_min = Topology(feeder, isolation).restored_min(given.repairs)
+        promised_min = topology_of(feeder, isolation).restored_min(given.repairs)
         warnings.append(
             "A table promises no times for loads, so OpenDSS was held to those that the topology "
             "predicts."

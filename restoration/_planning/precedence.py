@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._errors import InputError
-from restoration._feeder.data import FeederData
+from restoration._feeder.data import FeederData, Member
 from restoration._options import Isolation
 from restoration._planning.isolation import Outages
 from restoration._planning.phase_graph import PhaseGraph
@@ -49,10 +49,19 @@ class Topology:
     def __init__(self, feeder: FeederData, isolation: Isolation) -> None:
         self.feeder = feeder
         self.outages = Outages(feeder, isolation)
-        self.graph = PhaseGraph(feeder)
-        self.load_nodes = [
-            self.graph.live_nodes(*load.terminal) if load.supplied else [] for load in feeder.loads
-        ]
+
+    @cached_property
+    def graph(self) -> PhaseGraph:
+        return PhaseGraph(self.feeder)
+
+    @cached_property
+    def load_nodes(self) -> list[list[int]]:
+        live_nodes = self.graph.live_nodes
+        return [live_nodes(*load.terminal) if load.supplied else [] for load in self.feeder.loads]
+
+    def of_member(self, member: Member) -> "Topology":
+        """That of one of the feeder's members, under its own names."""
+        return self
 
     def precedence(self, elements: Sequence[str]) -> Precedence:
         """The forest for damaged elements. One that is listed twice needs two repairs."""

@@ -14,6 +14,7 @@ from restoration._feeder.sheet import Limits
 from restoration._options import Isolation, Switching, Weight, check_choice
 from restoration._options.keywords import TerritoryOptions
 from restoration._phrases import some_of
+from restoration._planning.district_topology import topology_of
 from restoration._planning.precedence import Topology
 from restoration._planning.switching_data import SwitchingRules
 from restoration._progress import Progress, silent
@@ -58,7 +59,7 @@ class Territory:
 
     @cached_property
     def topology(self) -> Topology:
-        return Topology(self.feeder, self.isolation)
+        return topology_of(self.feeder, self.isolation)
 
     @cached_property
     def load_kw(self) -> Floats:
@@ -78,7 +79,9 @@ class Territory:
 
     @property
     def assumptions(self) -> list[str]:
-        notes = [*notes_on(self.feeder.path), *self.geography.assumptions]
+        masters = dict.fromkeys(member.feeder.path for member in self.feeder.members)
+        notes = [*dict.fromkeys(note for master in masters for note in notes_on(master))]
+        notes += self.geography.assumptions
         notes.append(_WEIGHT_ASSUMPTIONS[self.weight])
         if (self.customers.count == 1).all():
             notes.append("Every load is one customer. A customer table can give real counts.")

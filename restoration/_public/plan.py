@@ -111,6 +111,16 @@ class Plan:
         return plan_frames.table_frame(self._document, "changes")
 
     @property
+    def by_feeder(self) -> pd.DataFrame:
+        """A row for each feeder of a district, as in by_feeder.csv."""
+        return plan_frames.table_frame(self._document, "by_feeder")
+
+    @property
+    def feeder_timeline(self) -> pd.DataFrame:
+        """The crews and the customers out on each feeder over time, as in feeder_timeline.csv."""
+        return plan_frames.table_frame(self._document, "feeder_timeline")
+
+    @property
     def baselines(self) -> pd.DataFrame:
         """What each of a dispatcher's rules would cost, and the share of it that the plan saves."""
         return plan_frames.table_frame(self._document, "baselines")

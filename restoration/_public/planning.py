@@ -44,7 +44,7 @@ def plan(
     if out is not None:
         # The previous plan may be replaced: the new one holds all that the next needs of it.
         inputs = [value for name, value in options.items() if name != "previous"]
-        check_folder(Path(out), PLAN_FILES, inputs=(damage, *inputs))
+        check_folder(Path(out), PLAN_FILES, inputs=(feeder, damage, *inputs))
     options["roads"] = road_source(options["roads"])
     model = feeder_data(feeder, options, progress)
     result = Plan(make_plan(model, damage, start, options, progress))

@@ -61,7 +61,7 @@ def replay(
     check_search(options["method"], options["time_limit"], options["seed"])
     start = start_of(options["start"], options["timezone"])
     if out is not None:
-        check_folder(Path(out), PLAN_FILES, inputs=(schedule, damage, *options.values()))
+        check_folder(Path(out), PLAN_FILES, inputs=(feeder, schedule, damage, *options.values()))
     options["roads"] = road_source(options["roads"])
     model = feeder_data(feeder, options, progress)
     given = read_schedule(_source(schedule), model, start)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from restoration._phrases import aligned, counted, duration
+from restoration._phrases import aligned, counted, duration, some_of
 from restoration._report.document import PlanDocument
 from restoration._tables.dates import clock_time
 
@@ -13,6 +13,12 @@ _MAX_REPAIRS_SHOWN = 25
 _MAX_SHOWN = 10
 _WEEK_MIN = 6 * 1440
 _TICKET_COLUMNS = {"ticket": "id", "type": "type"}
+_FEEDER_COLUMNS = {
+    "repairs": "repairs",
+    "crews": "crews",
+    "customers out": "customers_interrupted",
+    "customer minutes": "customer_minutes",
+}
 _CHANGES = {
     "moved": ("job", "moved to another crew"),
     "new": ("job", "new"),
@@ -47,6 +53,28 @@ def order_lines(plan: PlanDocument) -> list[str]:
     ]
     header = (*ticket, "repair", "crew", "km", "arrive", "finish", "customers back")
     return aligned([header, *rows], left=len(ticket) + 2) + _more(repairs, len(rows))
+
+
+def feeder_lines(plan: PlanDocument) -> list[str]:
+    """The feeders of a district that have damage, those that lose the most first."""
+    feeders = plan.fields.get("by_feeder", [])
+    struck = [each for each in feeders if each["repairs"] or each["blocked"]]
+    rows = [
+        (
+            each["feeder"],
+            *(f"{each[field]:,.0f}" for field in _FEEDER_COLUMNS.values()),
+            "-" if each["first_arrive_min"] is None else when(plan, each["first_arrive_min"]),
+            "waiting" if each["time_to_100_min"] is None else when(plan, each["time_to_100_min"]),
+        )
+        for each in sorted(struck, key=lambda each: -each["customer_minutes"])[:_MAX_REPAIRS_SHOWN]
+    ]
+    header = ("feeder", *_FEEDER_COLUMNS, "first crew", "all back")
+    lines = [*aligned([header, *rows]), *_more(struck, len(rows))] if rows else []
+    if calm := [each["feeder"] for each in feeders if not (each["repairs"] or each["blocked"])]:
+        lines.append(f"No damage: {some_of(calm)}.")
+    if left_out := [each["feeder"] for each in plan.fields.get("left_out", [])]:
+        lines.append(f"LEFT OUT, as the model cannot be read: {some_of(left_out)}.")
+    return lines
 
 
 def blocked_lines(plan: PlanDocument) -> list[str]:

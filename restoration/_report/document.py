@@ -10,6 +10,7 @@ from restoration._planning.plan_data import PlanData
 from restoration._planning.records import Repair
 from restoration._planning.verdict import ReplayData, finite_or_none
 from restoration._report import rows
+from restoration._report.by_feeder import feeder_tables
 from restoration._report.replay_document import findings
 from restoration._report.switching import switching_fields, switching_table
 from restoration._tables.storm_log import log_fields
@@ -49,6 +50,7 @@ def plan_document(plan: PlanData) -> PlanDocument:
         "repairs": rows.repair_table(plan),
         "loads": rows.load_table(plan),
         "switching": switching_table(plan),
+        **feeder_tables(plan),
     }
     if plan.spread is not None:
         tables["band"] = rows.band_table(plan.spread)
@@ -66,6 +68,7 @@ def plan_document(plan: PlanData) -> PlanDocument:
 
 def _fields(plan: PlanData, tables: dict[str, rows.Rows]) -> dict[str, Any]:
     territory, zone = plan.case.territory, plan.start and plan.start.tzinfo
+    left_out = [{"feeder": each.name, "reason": each.reason} for each in territory.feeder.left_out]
     return {
         "format": PLAN_FORMAT,
         "feeder": territory.feeder.name,
@@ -82,6 +85,7 @@ def _fields(plan: PlanData, tables: dict[str, rows.Rows]) -> dict[str, Any]:
         "assumptions": list(plan.assumptions),
         "warnings": list(plan.warnings),
         **tables,
+        **({"left_out": left_out} if territory.feeder.is_district else {}),
         **switching_fields(plan),
         "replay": findings(plan.replay),
         "storm": plan.log and log_fields(plan.log),

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from restoration._errors import InputError
 from restoration._feeder.data import FeederData
 from restoration._travel.locate import locate
 
@@ -67,14 +69,16 @@ def _frame(
     import geopandas as gpd
     from shapely import LineString, Point
 
-    geography = locate(feeder)
+    geography = None
+    with suppress(InputError):  # Feeders that share no map still have their parts.
+        geography = locate(feeder)
 
     def shape(buses: list[str]) -> Point | LineString | None:
-        if not geography.bus_xy:
+        if not (geography and geography.bus_xy):
             return None
         points = [geography.bus_xy[bus] for bus in buses]
         return Point(points[0]) if len(points) == 1 else LineString(points)
 
-    crs = "EPSG:4326" if geography.on_map else None
+    crs = "EPSG:4326" if geography and geography.on_map else None
     shapes = gpd.GeoSeries([shape(buses) for buses in places], crs=crs)
     return gpd.GeoDataFrame(rows, columns=columns, geometry=shapes)

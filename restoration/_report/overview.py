@@ -3,11 +3,11 @@
 import fnmatch
 import textwrap
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from restoration._feeder.data import FeederData
-from restoration._phrases import counted, some_of
+from restoration._feeder.data import FeederData, Member
+from restoration._phrases import aligned, counted, some_of
 from restoration._planning.subtree import subtree_buses
 
 
@@ -25,6 +25,8 @@ class Overview:
         subtree_buses: For each bus, how many buses its subtree has, itself included.
         elements: The names that a damage table can use.
         load_names: The names that a customer table can use.
+        feeders: Of a district, each `feeder` with its `buses`, `loads`, `customers` and `kw`.
+        left_out: Of a district, why each model that is left out cannot be read.
     """
 
     name: str
@@ -45,6 +47,8 @@ class Overview:
     subtree_buses: dict[str, int]
     elements: list[str]
     load_names: list[str]
+    feeders: list[dict[str, Any]] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """What `restoration inspect --json` prints."""
@@ -54,7 +58,7 @@ class Overview:
         """The counts and warnings, and then the `elements` and `load_names` if `names` is set."""
         devices = ", ".join(counted(count, kind) for kind, count in self.devices.items())
         lines = [
-            f"{self.name}, from bus {' and '.join(self.roots)}",
+            f"{self.name}, from bus {some_of(self.roots, separator=' and ')}",
             f"{counted(self.buses, 'bus')} ({self.located_buses:,} with coordinates), "
             f"{counted(self.lines, 'line')} ({self.length_km:,.1f} km), "
             f"{counted(self.transformers, 'transformer')}",
@@ -63,6 +67,7 @@ class Overview:
             f"Devices: {devices or 'none'}",
             f"Open ties: {some_of(self.ties) or 'none'}",
             f"Loops: {some_of(self.loops) or 'none'}",
+            *self._feeder_lines(),
             *(f"Warning: {note}" for note in self.warnings),
         ]
         if names:
@@ -70,6 +75,13 @@ class Overview:
             wrapped = textwrap.wrap(listed, 100, break_long_words=False, break_on_hyphens=False)
             lines += ["", *wrapped]
         return "\n".join(lines)
+
+    def _feeder_lines(self) -> list[str]:
+        rows = [
+            (each["feeder"], *(f"{each[column]:,.0f}" for column in list(each)[1:]))
+            for each in self.feeders
+        ]
+        return ["", *aligned([tuple(self.feeders[0]), *rows]), ""] if rows else []
 
     def __repr__(self) -> str:
         return self.summary()
@@ -122,4 +134,12 @@ def overview_of(feeder: FeederData, subtree: str | None = None) -> Overview:
         subtree_buses={bus: size for bus, size in sizes.items() if bus in inside},
         elements=[*(branch.name for branch in branches), *map(feeder.bus_element, buses)],
         load_names=[load.name for load in loads],
+        feeders=[] if subtree else [_member_counts(member) for member in feeder.joined],
+        left_out={each.name: each.reason for each in feeder.left_out},
     )
+
+
+def _member_counts(member: Member) -> dict[str, Any]:
+    own = overview_of(member.feeder)
+    counts = {name: getattr(own, name) for name in ("buses", "loads", "customers", "kw")}
+    return {"feeder": member.name, **counts}

@@ -17,7 +17,7 @@ from restoration._report.replay_document import replay_of
 from restoration._report.rows import BASELINE_FIELDS
 from restoration._tables.dates import start_of
 
-_TABLES = ("repairs", "loads", "blocked", "changes", "switching")
+_TABLES = ("repairs", "loads", "blocked", "changes", "switching", "by_feeder", "feeder_timeline")
 PLAN_FILES = ("plan.json", *(f"{name}.csv" for name in _TABLES), "routes.geojson", "report.html")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from restoration._planning.plan_data import PlanData
 from restoration._planning.records import Change
 from restoration._planning.verdict import ReplayData
+from restoration._report.by_feeder import BY_FEEDER_FIELDS, TIMELINE_FIELDS
 from restoration._report.document import PlanDocument
 from restoration._report.replay_document import VIOLATIONS, step_fields
 from restoration._report.rows import BLOCKED_FIELDS, CLOCK_COLUMNS
@@ -23,6 +24,8 @@ _USUAL_COLUMNS = {
     "blocked": BLOCKED_FIELDS,
     "changes": Change._fields,
     "switching": SWITCHING_FIELDS,
+    "by_feeder": BY_FEEDER_FIELDS,
+    "feeder_timeline": TIMELINE_FIELDS,
 }
 _MAY_BE_NULL = {"restored_min", "restored_p50_min", "restored_p90_min", "previous_min", "new_min"}
 
@@ -36,7 +39,7 @@ def table_frame(plan: PlanDocument, table: str) -> pd.DataFrame:
 
     def is_clock(column: str) -> bool:
         """A column of the user's may have such a name too, and no minutes beside it."""
-        if table == "switching":
+        if table in ("switching", "feeder_timeline"):
             return column == "time"
         return column in CLOCK_COLUMNS and f"{column.removesuffix('_at')}_min" in columns
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from restoration._phrases import counted, duration
+from restoration._phrases import counted, duration, some_of
 from restoration._planning.records import BEST_PLAN
 from restoration._planning.verdict import ReplayData
 from restoration._report import desk_wording
@@ -40,6 +40,7 @@ def describe_plan(plan: PlanDocument) -> str:
     paragraphs = [
         [head],
         desk_wording.blocked_lines(plan),
+        desk_wording.feeder_lines(plan),
         desk_wording.order_lines(plan),
         switching_lines(fields, partial(desk_wording.when, plan)),
         desk_wording.priority_lines(plan),
@@ -112,7 +113,13 @@ def compared(objective: float, best_objective: float) -> str:
 
 def verdict_lines(replay: ReplayData) -> list[str]:
     """Whether OpenDSS agrees, and the first loads where it does not."""
-    loads = counted(len(replay.trace.restored_min), "load")
+    calm, names = set(replay.trace.not_replayed), replay.trace.restored_min
+    loads = counted(sum(name.partition("/")[0] not in calm for name in names), "load")
+    if replay.verified and calm:
+        return [
+            f"Replay: verified in OpenDSS, for each of {loads} on the feeders with damage. Not "
+            f"replayed, as they have none: {some_of(replay.trace.not_replayed)}."
+        ]
     if replay.verified:
         return [f"Replay: verified in OpenDSS, for each of {loads}."]
 

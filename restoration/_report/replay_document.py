@@ -34,6 +34,7 @@ def findings(replay: ReplayData) -> dict[str, Any]:
         "intact": step_fields(replay.trace.intact),
         "steps": [step_fields(step) for step in replay.trace.steps],
         "warnings": list(replay.warnings),
+        **({"not_replayed": list(replay.trace.not_replayed)} if replay.trace.not_replayed else {}),
     }
 
 
@@ -53,7 +54,8 @@ def replay_of(plan: Mapping[str, Any]) -> ReplayData:
         np.array([max(load["kw"], 0.0) for load in loads], dtype=np.float64),
     )
     steps, failures = tuple(map(_step_of, found["steps"])), tuple(found.get("failures", ()))
-    trace = Trace(seen, _step_of(found["intact"]), steps, failures=failures)
+    not_replayed = tuple(found.get("not_replayed", ()))
+    trace = Trace(seen, _step_of(found["intact"]), steps, (), failures, not_replayed)
     return ReplayData(trace, tuple(found["mismatches"]), metrics, tuple(found["warnings"]))
 
 

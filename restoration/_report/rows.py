@@ -39,6 +39,7 @@ CLOCK_COLUMNS = {
     "restored_p90_at",
     "previous_at",
     "new_at",
+    "time_to_100_at",
 }
 
 
@@ -94,13 +95,14 @@ def load_table(plan: PlanData) -> Table:
         }
         for index, load in enumerate(territory.feeder.loads)
     )
-    return Table(columns, [_row(plan, columns, each) for each in cells])
+    return with_feeders(plan, Table(columns, [_row(plan, columns, each) for each in cells]), "name")
 
 
 def change_table(plan: PlanData) -> Table:
     """A row for each job and load that differs from the previous plan."""
     columns = [*Change._fields, *_clock_columns(plan, "previous_min", "new_min")]
-    return Table(columns, [_row(plan, columns, each._asdict()) for each in plan.changes or ()])
+    rows = [_row(plan, columns, each._asdict()) for each in plan.changes or ()]
+    return with_feeders(plan, Table(columns, rows), "element", "load")
 
 
 def band_table(spread: Spread) -> Table:
@@ -114,6 +116,16 @@ def baseline_table(plan: PlanData) -> Table:
     """A row for each of a dispatcher's rules."""
     rows = [{name: getattr(rule, name) for name in BASELINE_FIELDS} for rule in plan.baselines]
     return Table(list(BASELINE_FIELDS), rows)
+
+
+def with_feeders(plan: PlanData, table: Table, *named: str) -> Table:
+    """In a district, add the column `feeder`, from the first of some columns that is filled."""
+    feeder = plan.case.territory.feeder
+    if not feeder.is_district:
+        return table
+    for row in table.rows:
+        row["feeder"] = feeder.split(next(filter(None, map(row.get, named))))[0]
+    return Table([*table.columns, "feeder"], table.rows)
 
 
 def clock_text(plan: PlanData, minutes: float | None) -> str | None:
@@ -137,13 +149,14 @@ def _job_table(
         heading: f"damage_{heading}" if _clashes(heading, own) else heading
         for heading in dict.fromkeys(heading for job in jobs for heading in job.carried)
         if not (heading in ("id", "type") and heading in own)
+        if not (plan.case.territory.feeder.is_district and same_column(heading, ["feeder"]))
     }
     rows = [
         _row(plan, own, {"id": job.id, "type": job.type, "snap_m": job.snap_m} | each)
         | {renamed[heading]: text for heading, text in job.carried.items() if heading in renamed}
         for job, each in zip(jobs, cells, strict=True)
     ]
-    return Table([*own, *renamed.values()], rows)
+    return with_feeders(plan, Table([*own, *renamed.values()], rows), "element")
 
 
 def _clashes(heading: str, own: list[str]) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from restoration._phrases import aligned, counted, some_of
 from restoration._planning.plan_data import PlanData
 from restoration._planning.records import TIES_OPEN
-from restoration._report.rows import Table, clock_text
+from restoration._report.rows import Table, clock_text, with_feeders
 from restoration._travel.site import Site
 
 SWITCHING_FIELDS = ("step", "minute", "element", "action", "crew", "arrive_min", "reason", "place")
@@ -38,7 +38,7 @@ def switching_table(plan: PlanData) -> Table:
             "time": clock_text(plan, step.minute),
         }
         rows.append({column: cells[column] for column in columns})
-    return Table(columns, rows)
+    return with_feeders(plan, Table(columns, rows), "element")
 
 
 def switching_fields(plan: PlanData) -> dict[str, Any]:

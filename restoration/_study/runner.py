@@ -52,8 +52,8 @@ def run_study(
     return StudyData(
         feeder.name,
         statistics.scenario_table(kept, start),
-        statistics.spans_table(kept, scenarios),
-        statistics.storms_table(kept),
+        statistics.with_feeders(statistics.spans_table(kept, scenarios), feeder),
+        statistics.with_feeders(statistics.storms_table(kept), feeder),
         (*storms.assumptions, *territory.assumptions, *crew_assumptions(first_case, rosters[0])),
         (*territory.warnings, *rosters[0].warnings, *journal.warnings(kept)),
         start,

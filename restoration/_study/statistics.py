@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from restoration._feeder.data import FeederData
 from restoration._solver.problem import Floats
 from restoration._study.trial import Trial
 from restoration._tables.dates import clock_time
@@ -79,6 +80,13 @@ def spans_table(trials: Sequence[Trial], scenario_count: int) -> pd.DataFrame:
     spans["customer_minutes_per_storm"] /= scenario_count
     order = ["crews", "customer_minutes_per_storm", "element"]
     return spans.sort_values(order, ascending=[True, False, True], ignore_index=True)
+
+
+def with_feeders(table: pd.DataFrame, feeder: FeederData) -> pd.DataFrame:
+    """In a district, add the `feeder` of each row's element."""
+    if not feeder.is_district:
+        return table
+    return table.assign(feeder=[feeder.split(element)[0] for element in table["element"]])
 
 
 def mean_interval(values: Floats) -> tuple[float, float, float]:

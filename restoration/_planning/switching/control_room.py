@@ -16,7 +16,8 @@ from restoration._planning.switching.bench import Breach
 from restoration._planning.switching.course import Course, Moments, first
 from restoration._planning.switching.flows import PowerFlows
 from restoration._planning.switching.limits import Refusal, Verdicts, zone_at
-from restoration._planning.switching.network import Arc, Network
+from restoration._planning.switching.members import MemberNetworks
+from restoration._planning.switching.network import Arc
 from restoration._planning.switching.sheet import switching_data
 from restoration._planning.switching.steering import chosen_supply, steering_supply
 from restoration._planning.switching.transfers import Restrictions, Switched, add_transfers
@@ -74,11 +75,8 @@ class ControlRoom:
 
     def __init__(self, case: Case, rules: SwitchingRules, flows: PowerFlows) -> None:
         self.case = case
-        territory = case.territory
-        weight, customers = territory.load_weight, territory.customers.count
-        self.networks = [
-            Network(territory.topology, case.damaged, rules.switches, weight, customers)
-        ]
+        self._members = MemberNetworks(case, rules)
+        self.networks = self._members.networks
         self._verdicts = [Verdicts(network, flows) for network in self.networks]
         self._visits: list[dict[int, int]] = [{} for _ in self.networks]
         self._unreachable: set[tuple[int, int]] = set()
@@ -91,7 +89,7 @@ class ControlRoom:
 
     def without_limits(self) -> LoadSupply:
         """Every way that the rules allow a load to be fed, whatever the voltage and loading."""
-        return side_by_side(
+        return self._members.supply(
             [
                 supply_of(network, len(self.case.jobs), self._waits(feeder, network.ties))
                 for feeder, network in enumerate(self.networks)
@@ -114,7 +112,7 @@ class ControlRoom:
             for tie, arc in own:
                 if tie.link in visits and arc.link in visits and network.links[arc.link].closed:
                     after.setdefault(visits[tie.link], []).append(visits[arc.link])
-        supply = side_by_side(supplies)
+        supply = self._members.supply(supplies)
         if hedge:
             jobs = len(self.case.jobs)
             normal = side_by_side([steering_supply(each, jobs, {}, ()) for each in self.networks])
@@ -192,8 +190,8 @@ class ControlRoom:
             supplies.append(chosen_supply(switched.course, times.finish.tolist(), made))
             crews = {link: (crew_of[job], times.arrive.item(job)) for link, job in made.items()}
             described.append(switching_data(switched, crews))
-        (data,) = described
-        return replace(self.case.with_supply(side_by_side(supplies)), switching=data)
+        case = self.case.with_supply(self._members.supply(supplies))
+        return replace(case, switching=self._members.switching(described))
 
     def _transfers(
         self,
@@ -232,7 +230,7 @@ class ControlRoom:
 
     def _allow_visits(self, links: Iterator[tuple[int, int]]) -> None:
         wanted = {
-            (feeder, link): self.networks[feeder].links[link].elements[0]
+            (feeder, link): self._members.name_of(feeder, link)
             for feeder, link in links
             if link in self.networks[feeder].manual_min and link not in self._visits[feeder]
             if (feeder, link) not in self._unreachable
