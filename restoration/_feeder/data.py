@@ -64,6 +64,7 @@ class FeederData:
     controlled: Mapping[str, str] = field(default_factory=dict)
     regulated_bus: Mapping[str, str] = field(default_factory=dict)
     base_kv: Mapping[str, float] = field(default_factory=dict)
+    capacitor_buses: tuple[str, ...] = ()
     joined: tuple[Member, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
 

@@ -37,6 +37,7 @@ def join(
         controlled={key: each for part in parts for key, each in part.controlled.items()},
         regulated_bus={key: bus for part in parts for key, bus in part.regulated_bus.items()},
         base_kv={bus: kv for part in parts for bus, kv in part.base_kv.items()},
+        capacitor_buses=tuple(bus for part in parts for bus in part.capacitor_buses),
         joined=tuple(members),
         left_out=tuple(left_out),
     )
@@ -101,4 +102,5 @@ def _prefixed(member: Member) -> FeederData:
         controlled={prefix + key: prefix + each for key, each in own.controlled.items()},
         regulated_bus={prefix + key: prefix + at for key, at in own.regulated_bus.items()},
         base_kv={bus[name]: kv for name, kv in own.base_kv.items()},
+        capacitor_buses=tuple(prefix + name for name in own.capacitor_buses),
     )

@@ -115,7 +115,9 @@ class ControlRoom:
         supply = self._members.supply(supplies)
         if hedge:
             jobs = len(self.case.jobs)
-            normal = side_by_side([steering_supply(each, jobs, {}, ()) for each in self.networks])
+            normal = self._members.supply(
+                [steering_supply(each, jobs, {}, ()) for each in self.networks]
+            )
             weight = np.where(self.case.is_waiting, 0.0, hedge * self.case.territory.load_weight)
             no_loads = np.zeros(0, dtype=np.int64)
             supply = side_by_side([supply, LoadSupply(weighted(normal, weight), no_loads)])
