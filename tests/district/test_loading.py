@@ -92,7 +92,7 @@ def test_damage_that_may_be_on_a_broken_model_is_refused(broken):
     def point(feeder):
         return pd.DataFrame([(*lonlat(feeder, "b"), 30)], columns=["lon", "lat", "repair_min"])
 
-    every = r"(?s).*2 models cannot be read:.*lost\.dss.*nowhere\.dss"
+    every = r".*\n2 models cannot be read:\n.*lost\.dss.*\n.*nowhere\.dss"
     with pytest.raises(InputError, match=f"row 1: is on the feeder east{every}"):
         restoration.plan(broken["two"], DAMAGE[3:4])
     with pytest.raises(InputError, match=f"may be on west{every}"):
