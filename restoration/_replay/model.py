@@ -21,13 +21,13 @@ def trace_model(
     check_limits: bool,
     every_step: bool,
     progress: Progress,
-    run: Runner = run_in_children,
+    run: Runner | None = None,
 ) -> Trace:
     """`repaired` has the elements whose jobs finish at each minute."""
     # The slower job goes first, since the first one reports progress.
     is_judged = check_limits or timetable.sheet
     jobs = [replay_limits, replay_connection] if is_judged else [replay_connection]
-    *limited, connection = run(
+    *limited, connection = (run or run_in_children)(
         [EngineCall(job, (timetable, every_step)) for job in jobs], model, progress
     )
     judged = limited[0] if limited else Judged([{}] * len(connection.served), [], [])
