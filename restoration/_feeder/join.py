@@ -96,7 +96,7 @@ def _prefixed(member: Member) -> FeederData:
             Branch(prefix + name, ends(terminals), closed, length_km, device, ends(when_closed))
             for name, terminals, closed, length_km, device, when_closed in own.branches
         ),
-        tuple(Load(prefix + name, *ends([at]), *rest) for name, at, *rest in own.loads),
+        tuple(Load(prefix + load.name, ends([load.terminal])[0], *load[2:]) for load in own.loads),
         ends(own.sources),
         {bus[name]: point for name, point in own.xy.items()},
         controlled={prefix + key: prefix + each for key, each in own.controlled.items()},

@@ -28,7 +28,9 @@ class Members:
 
     def __init__(self, feeder: FeederData) -> None:
         self._left_out = {each.name for each in feeder.left_out}
-        self._names = dict.fromkeys(each.name for each in (*feeder.joined, *feeder.left_out))
+        self._names = dict.fromkeys(
+            [*(each.name for each in feeder.joined), *sorted(self._left_out)]
+        )
         self.footnote = broken_models(feeder.left_out) if feeder.left_out else ""
 
     def of_row(self, row: Row | None) -> str:
