@@ -82,8 +82,6 @@ class Bench:
 
         Each degree of `caution` keeps the values a little further from the limits.
         """
-        if not self._flow.intact_converged:
-            return 0, Breach("convergence", "", 0.0)
         self._flow.restore(self._intact_controls)
         for number, state in enumerate(states):
             is_repeat = number > 0 and state == states[number - 1]
@@ -103,7 +101,7 @@ class Bench:
         has_converged = self._flow.solve()
         if state.moved.isdisjoint(self._ties):
             return None
-        if not has_converged:
+        if not (has_converged and self._flow.intact_converged):
             return Breach("convergence", "", 0.0)
         margin_pu = _MARGIN_PU + caution * _PU_PER_CAUTION
         margin_pct = _MARGIN_PCT + caution * _PCT_PER_CAUTION

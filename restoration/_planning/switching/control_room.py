@@ -12,7 +12,6 @@ import numpy as np
 
 from restoration._planning.case import Case
 from restoration._planning.supply import LoadSupply, side_by_side, supply_of, weighted
-from restoration._planning.switching.bench import Breach
 from restoration._planning.switching.course import Course, Moments, first
 from restoration._planning.switching.flows import PowerFlows
 from restoration._planning.switching.limits import Refusal, Verdicts, zone_at
@@ -20,13 +19,14 @@ from restoration._planning.switching.members import MemberNetworks
 from restoration._planning.switching.network import Arc
 from restoration._planning.switching.sheet import switching_data
 from restoration._planning.switching.steering import chosen_supply, steering_supply
-from restoration._planning.switching.transfers import Restrictions, Switched, add_transfers
+from restoration._planning.switching.transfers import Switched, add_transfers
 from restoration._planning.switching_data import SwitchingRules
 from restoration._solver.problem import Routes
 from restoration._solver.supply import Gate
 from restoration._solver.timeline import Timeline, timeline
 
-_MOST_CORRECTIONS = 6
+# After so many failures on a feeder, each further one keeps a tie open, so that they end.
+_MOST_CORRECTIONS = 3
 
 
 class Barrier(NamedTuple):
@@ -80,7 +80,6 @@ class ControlRoom:
         self._verdicts = [Verdicts(network, flows) for network in self.networks]
         self._visits: list[dict[int, int]] = [{} for _ in self.networks]
         self._unreachable: set[tuple[int, int]] = set()
-        self._barred: list[tuple[int, int, float, Breach]] = []
         self._allow_visits((f, tie) for f, each in enumerate(self.networks) for tie in each.ties)
 
     @property
@@ -160,23 +159,17 @@ class ControlRoom:
     def confirmed(self, candidate: Candidate, least_share: float) -> Candidate:
         """Solve every state in its order, and mend what the steering had only assumed to hold."""
         kept_open: set[tuple[int, int]] = set()
-        for attempt in range(_MOST_CORRECTIONS * (len(self.networks) + 1)):
-            has_failed = False
+        failures = [0] * len(self.networks)
+        while True:
+            before = list(failures)
             for feeder, (course, _) in enumerate(candidate.switched):
-                if (refusal := self._verdicts[feeder].confirm(course)) is None:
-                    continue
-                has_failed = True
-                ties = _ties_to_blame(course, refusal)
-                if attempt >= _MOST_CORRECTIONS - 1:
-                    kept_open.update((feeder, tie) for tie in course.network.ties)
-                elif not refusal.breach.grows_with_load or attempt > 1:
-                    minute = course.moments.minute(refusal.moment)
-                    self._barred += [(feeder, tie, minute, refusal.breach) for tie in ties]
-            if not has_failed:
-                break
+                if refusal := self._verdicts[feeder].confirm(course):
+                    failures[feeder] += 1
+                    if failures[feeder] > _MOST_CORRECTIONS:
+                        kept_open.add((feeder, _tie_to_blame(course, refusal)))
+            if failures == before:
+                return candidate
             candidate = self.switch(candidate.routes, least_share, kept_open)
-        self._barred = []
-        return candidate
 
     def settled(self, candidate: Candidate) -> Case:
         """The case whose timeline gives a candidate's times, with its sheet."""
@@ -207,16 +200,9 @@ class ControlRoom:
         visited = {link: minute for link, minute in worked_min.items() if math.isfinite(minute)}
         last_repair_min = float(times.finish[: len(self.case.jobs)].max(initial=0.0))
         moments = Moments(network, finish_min, visited, last_repair_min)
-        restrictions = Restrictions(
-            {tie for each, tie in kept_open if each == feeder},
-            [
-                (tie, Refusal(first(moments.since(minute)), breach))
-                for each, tie, minute, breach in self._barred
-                if each == feeder
-            ],
-            least_share,
-        )
-        return add_transfers(Course.normal(network, moments), self._verdicts[feeder], restrictions)
+        own = {tie for each, tie in kept_open if each == feeder}
+        normal = Course.normal(network, moments)
+        return add_transfers(normal, self._verdicts[feeder], own, least_share)
 
     def _finish_min(self, times: Timeline) -> list[float]:
         """Of the repairs, and then of the blocked work."""
@@ -258,12 +244,9 @@ def _is_worked(course: Course, link: int) -> bool:
     return bool(visit) and is_closed != bool(was_closed) == course.network.links[link].closed
 
 
-def _ties_to_blame(course: Course, refusal: Refusal) -> list[int]:
-    """The ties on the way to the breach, or else all that are closed."""
+def _tie_to_blame(course: Course, refusal: Refusal) -> int:
+    """The tie that feeds the breach, or else the last to have closed."""
     network = course.network
-    tree, zone = network.tree(course.closed, refusal.moment), zone_at(network, refusal.breach.place)
-    on_the_way = []
-    while zone in tree:
-        link, zone = tree[zone]
-        on_the_way += [link] if link in network.ties else []
-    return on_the_way or [tie for tie in network.ties if course.closed[tie] & refusal.moment]
+    closed = [tie for tie in network.ties if course.closed[tie] & refusal.moment]
+    feeding = course.ties_to(zone_at(network, refusal.breach.place), refusal.moment)
+    return feeding[0] if feeding else max(closed, key=lambda tie: first(course.closed[tie]))

@@ -126,17 +126,14 @@ class Course:
         """For each link with regulators, the moments at which they are held at neutral.
 
         That is while a tie feeds them from their far side. Some models always feed one through the
-        winding that it reads. Its taps would run away too, with any transfer at its substation.
+        winding that it reads. Its taps run away at any change, so it is held while any tie is.
         """
         network, with_ties, found = self.network, self.with_ties, {}
         for link, names in network.regulators.items():
             near, far = network.links[link].zones[0], network.links[link].zones[-1]
             found[link] = self.arcs.get(Arc(link, near), 0) & with_ties
             if network.zone_of[network.feeder.regulated_bus[names[0]]] == near != far:
-                local = self.changed(dict.fromkeys(network.bulk, 0)).closed
-                joined = network.reach(local, self.arcs.get(Arc(link, far), 0), near)[0]
-                for tie in network.ties:
-                    found[link] |= self.closed[tie] & joined[network.links[tie].zones[0]]
+                found[link] |= self.arcs.get(Arc(link, far), 0) & with_ties
         return found
 
     @cached_property
@@ -165,6 +162,24 @@ class Course:
         near, *far = self.network.links[link].zones
         others = self.changed({link: 0}).closed
         return self.network.reach(others, self.moments.always, near)[0][far[-1]]
+
+    def fed_through(self, tie: int) -> list[int]:
+        """For each zone, the moments at which this tie is the last on the way to it."""
+        without_ties = self.changed(dict.fromkeys(self.network.ties, 0)).closed
+        fed = [0] * self.network.count
+        for entry in self.network.links[tie].zones:
+            if moments := self.arcs.get(Arc(tie, entry), 0):
+                reached = self.network.reach(without_ties, moments, entry)[0]
+                fed = [old | new for old, new in zip(fed, reached, strict=True)]
+        return fed
+
+    def ties_to(self, zone: int, moment: int) -> list[int]:
+        """The ties on the way to a zone, the nearest first."""
+        tree, ties = self.network.tree(self.closed, moment), []
+        while zone in tree:
+            link, zone = tree[zone]
+            ties += [] if self.network.links[link].closed else [link]
+        return ties
 
     def forbidden(self, normal: Course) -> int:
         """The moments that break a rule which needs no power flow to tell.

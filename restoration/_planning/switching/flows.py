@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from typing import cast
 
@@ -46,10 +46,12 @@ class Budget:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Building a circuit or compiling a kernel is no part of the search."""
-        began_s = time.perf_counter()
-        yield
-        self._began_s += time.perf_counter() - began_s
+        """Building a circuit, compiling a kernel or confirming a course is no part of a search."""
+        began_s, work_s, shift_s = time.perf_counter(), self._work_s, self._began_s
+        try:
+            yield
+        finally:
+            self._began_s, self._work_s = shift_s + time.perf_counter() - began_s, work_s
 
 
 class PowerFlows:
@@ -78,8 +80,10 @@ class PowerFlows:
         self, network: Network, states: Sequence[bench.State], caution: int
     ) -> tuple[int, bench.Breach] | None:
         """Go through states from the intact feeder, and stop at one that breaks a limit."""
-        self._budget.charge(_effort(network) * len(states))
-        found = self._holding(network).call(bench.first_breach, states, caution)
+        process = self._holding(network)
+        with nullcontext() if caution else self._budget.paused():
+            self._budget.charge(_effort(network) * len(states))
+            found = process.call(bench.first_breach, states, caution)
         return cast("tuple[int, bench.Breach] | None", found)
 
     def close(self) -> None:

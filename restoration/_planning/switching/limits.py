@@ -36,8 +36,8 @@ class Verdicts:
 
     To steer the search, less load on the same paths is taken to hold if more did, more to fail if
     less did, and substations not to affect one another. None of that is always true, so `confirm`
-    solves every state of the course that is chosen. If that finds a breach the margins widen, or,
-    if power flows are cheap, nothing is taken for granted any more.
+    solves every state of the course that is chosen. What it finds there is remembered too: see
+    `_learn_from`.
     """
 
     def __init__(self, network: Network, flows: PowerFlows) -> None:
@@ -47,10 +47,14 @@ class Verdicts:
         self._failed: list[tuple[_Area, Breach]] = []
         self._solved: dict[int, Breach | None] = {}
         self._confirmed: set[tuple[frozenset[str], ...]] = set()
+        self._unsafe: dict[Arc, Breach] = {}
         self._is_wary, self._caution = False, 1
 
     def refusal(self, course: Course, moments: int) -> Refusal | None:
         """Judge some moments of a course, the latest and so the heaviest first."""
+        for (tie, zone), unsafe in self._unsafe.items():
+            if feeding := course.fed_through(tie)[zone]:
+                return Refusal(1 << feeding.bit_length() - 1, unsafe)
         with_ties = course.with_ties
         shedding = -1 if self._is_wary else ~(with_ties >> 1)
         for arc, feeding in course.arcs.items():
@@ -73,18 +77,26 @@ class Verdicts:
         if found is None:
             self._confirmed.add(moved)
             return None
-        moment, breach = moments[found[0]], found[1]
-        areas = self._areas(course, moment)
-        if self._flows.first_breach(self._network, [states[found[0]]], caution=self._caution):
-            self._is_wary = self.is_cheap(course)
-            self._held = [] if self._is_wary else self._held
-        elif breach.grows_with_load:  # It holds from the intact taps, and not from these.
+        refusal = Refusal(moments[found[0]], found[1])
+        self._learn_from(course, refusal)
+        return refusal
+
+    def _learn_from(self, course: Course, refusal: Refusal) -> None:
+        """If the taps alone made the breach, the margins widen. If not, less load did not hold
+        where more had: then every moment is solved from now on if that is cheap, and otherwise
+        the tie is kept from the zone of the breach."""
+        network, (moment, breach) = self._network, refusal
+        zone = zone_at(network, breach.place)
+        if not self._flows.first_breach(network, [state_at(course, moment)], self._caution):
             self._caution += 1
-            area = areas.get(zone_at(self._network, breach.place))
+            area = self._areas(course, moment).get(zone)
             self._held = [held for held in self._held if area and not held.arcs & area.arcs]
             self._solved = {arcs: found for arcs, found in self._solved.items() if found}
+        elif self.is_cheap(course) and not self._is_wary:
+            self._is_wary, self._held = True, []
+        elif ties := course.ties_to(zone, moment):
+            self._unsafe[Arc(ties[0], zone)] = breach
         self._remember(course, moment, breach)
-        return Refusal(moment, breach)
 
     def is_cheap(self, course: Course) -> bool:
         """Whether solving every moment of a course takes little of the budget."""

@@ -8,7 +8,6 @@ from restoration._solver.problem import Problem, Routes
 from restoration._solver.timeline import broken_rules, timeline
 
 _MOST_PRICED, _MOST_TRIED = 400, 12
-_MOST_JOBS = 40
 _PRICING_S_PER_GATE = 2e-6
 
 
@@ -16,8 +15,6 @@ def promising_moves(
     problem: Problem, routes: Routes, chance: random.Random, budget: Budget
 ) -> list[Routes]:
     """Moves of one job that gain under a hopeful supply: a sample, so as to try small gains too."""
-    if not 0 < sum(map(len, routes)) <= _MOST_JOBS:
-        return []
     moves = sorted(set(_relocations(routes)) - {routes})
     priced = chance.sample(moves, min(len(moves), _MOST_PRICED))
     times = timeline(problem, routes)

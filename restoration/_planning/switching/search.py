@@ -26,10 +26,10 @@ from restoration._solver.timeline import timeline
 
 _STEP = "Choosing the switching"
 _MOST_IDLE_ROUNDS = 10
-_MOST_CONFIRMED = 3
+_MOST_POLISHED = 40
 # Shares of the budget.
 _FIRST_SWITCHING, _BOUND, _PROOF, _ROUND = 0.4, 0.15, 0.5, 0.03
-_SEARCH_END, _CORRECTIONS_END = 0.9, 1.5
+_FIRST_CHECK, _SEARCH_END, _CORRECTIONS_END = 0.6, 0.9, 1.5
 # While routes are compared, a transfer that could gain less than this share is left untried.
 _ROUGH_SHARE = 0.002
 _FORGETTING = 0.3
@@ -125,10 +125,9 @@ class _Search:
             if as_before.cost - self._best.cost < least_gain:
                 self._bests = [as_before]
         best = self._ties_open
-        for candidate in reversed(self._bests[-_MOST_CONFIRMED:]):
-            if _is_better(candidate, best) or (
-                candidate is self._bests[0] and best is self._ties_open
-            ):
+        # The first is on the routes of the ties open, so whatever is left of it is a gain.
+        for candidate in (self._best, *self._bests[:1]):
+            if best is self._ties_open or _is_better(candidate, best):
                 best = min(self._room.confirmed(candidate, 0.0), best, key=attrgetter("cost"))
         return self._room.settled(best), best.routes
 
@@ -141,13 +140,16 @@ class _Search:
         A transfer may hold early and fail later, which no barrier can say. So fresh starts also
         give some weight to the loads' normal feeds, which brings the trunk's repairs forward.
         """
-        idle, hedge = 0, 0.0
+        idle, hedge, is_checked = 0, 0.0, False
         while self._flows.may_solve and idle < _MOST_IDLE_ROUNDS:
+            if not is_checked and self._budget.share_spent > _FIRST_CHECK:
+                is_checked = True
+                self._check_best()
             before = self._best
             supply, after = self._room.steering(barriers, hedge)
             found = self._try(self._solve(supply, after, "search", _ROUND).routes)
             if found <= barriers or (hedge and self._best is before):
-                if self._best is not self._polished:
+                if self._best is not self._polished and len(self._room.case.jobs) <= _MOST_POLISHED:
                     self._polish()
                 known = self._seen.get(self._best.routes, self._best.barriers)
                 barriers = {each for each in sorted(known) if self._random.random() > _FORGETTING}
@@ -155,6 +157,13 @@ class _Search:
             else:
                 barriers |= found
             idle = 0 if self._best is not before else idle + 1
+
+    def _check_best(self) -> None:
+        """Confirm the best so far while there is still time to route round what that finds."""
+        best = self._room.confirmed(self._best, _ROUGH_SHARE)
+        if best is not self._best:
+            self._seen = {best.routes: best.barriers}
+            self._bests[1:] = [best] if _is_better(best, self._bests[0]) else []
 
     def _polish(self) -> None:
         """Try the best routes without each tie, and with the single moves that promise most."""

@@ -29,7 +29,13 @@ def switching_data(switched: Switched, visits: Mapping[int, tuple[str, float]]) 
     buses: dict[int, list[str]] = defaultdict(list)
     for bus, zone in network.zone_of.items():
         buses[zone].append(bus)
-    normal, fed = Course.normal(network, moments), _fed_through_ties(course)
+    normal = Course.normal(network, moments)
+    fed = {
+        Arc(tie, zone): through
+        for tie in network.ties
+        for zone, through in enumerate(course.fed_through(tie))
+        if through
+    }
     carried = dict.fromkeys((network.links[tie].elements[0] for tie in network.ties), 0.0)
     feeds = []
     for (tie, zone), through in fed.items():
@@ -55,19 +61,6 @@ def switching_data(switched: Switched, visits: Mapping[int, tuple[str, float]]) 
         },
         carried,
     )
-
-
-def _fed_through_ties(course: Course) -> dict[Arc, int]:
-    """For each tie and zone, the moments at which that tie is the last on the way to it."""
-    network = course.network
-    without_ties = course.changed(dict.fromkeys(network.ties, 0)).closed
-    fed: dict[Arc, int] = defaultdict(int)
-    for (tie, entry), moments in course.arcs.items():
-        if tie in network.ties:
-            for zone, reached in enumerate(network.reach(without_ties, moments, entry)[0]):
-                if reached:
-                    fed[Arc(tie, zone)] |= reached
-    return fed
 
 
 def _customers(course: Course, zone: int, moments: int) -> int:

@@ -5,7 +5,7 @@ ends above the course with the ties open.
 """
 
 import heapq
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -42,31 +42,26 @@ class _Transfer(NamedTuple):
     start: int
 
 
-class Restrictions(NamedTuple):
-    """What a search is not to try.
+def add_transfers(
+    normal: Course, verdicts: Verdicts, kept_open: Collection[int], least_share: float
+) -> Switched:
+    """Take the transfer that gains most, cut down to what the limits allow, until none is left.
 
-    Attributes:
-        kept_open: Ties that are not to be closed at all.
-        barred: Ties, each with a moment at which closing it is known to break a limit.
-        least_share: Transfers that could gain no more than this share of the cost are left out.
+    Args:
+        kept_open: Ties that are not to be closed.
+        least_share: Transfers that could gain no more than this share of the cost are not tried.
     """
-
-    kept_open: Collection[int]
-    barred: Sequence[tuple[int, Refusal]]
-    least_share: float
-
-
-def add_transfers(normal: Course, verdicts: Verdicts, restrictions: Restrictions) -> Switched:
-    """Take the transfer that gains most, cut down to what the limits allow, until none is left."""
-    return _Search(normal, verdicts, restrictions).run()
+    return _Search(normal, verdicts, kept_open, least_share).run()
 
 
 class _Search:
-    def __init__(self, normal: Course, verdicts: Verdicts, restrictions: Restrictions) -> None:
+    def __init__(
+        self, normal: Course, verdicts: Verdicts, kept_open: Collection[int], least_share: float
+    ) -> None:
         self._normal = self._course = normal
         self._network, self._moments = normal.network, normal.moments
         self._verdicts = verdicts
-        self._kept_open, self._barred, self._least_share = restrictions
+        self._kept_open, self._least_share = kept_open, least_share
         self._refused: dict[Arc, int] = {}
         self._stops: dict[tuple[Arc, Arc], Breach] = {}
 
@@ -160,9 +155,6 @@ class _Search:
         changed = 0
         for old, new in zip(self._course.closed, course.closed, strict=True):
             changed |= old ^ new
-        for tie, refusal in self._barred:
-            if course.closed[tie] & refusal.moment:
-                return refusal
         return self._verdicts.refusal(course, changed)
 
     def _with(self, transfer: _Transfer, cuts: Collection[int]) -> Course | None:
