@@ -17,8 +17,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
+from restoration._feeder.child import run_in_children
 from restoration._feeder.data import FeederData
-from restoration._feeder.load import read_feeder
+from restoration._feeder.load import compile_model, find_model
+from restoration._progress import silent
 from restoration._replay.trace import trace_repairs
 
 PRIMARY_BUSES, LOADS = 2522, 1177
@@ -73,7 +75,8 @@ def timed(work: Callable[[], T]) -> tuple[T, float]:
 
 
 def measure(title: str, source: Path | str, repair_count: int) -> str:
-    feeder, load_s = timed(lambda: read_feeder(source))
+    model = find_model(source, None, silent)  # Not read_feeder, which would time the cache.
+    feeder, load_s = timed(lambda: compile_model(model, run_in_children, silent)[0])
     bare = [sys.executable, "-c", BARE_OPENDSS, feeder.path]
     _, bare_s = timed(lambda: subprocess.run(bare, check=True))
     repairs, expected_min = outward_repairs(feeder, repair_count)

@@ -93,3 +93,8 @@ class Trace:
     warnings: tuple[str, ...] = ()
     failures: tuple[str, ...] = ()
     not_replayed: tuple[str, ...] = ()
+
+    @property
+    def loads_replayed(self) -> int:
+        calm = set(self.not_replayed)
+        return sum(name.partition("/")[0] not in calm for name in self.restored_min)

@@ -133,7 +133,7 @@ def _verdict(replay: ReplayData) -> Headline:
     if replay.failures:
         note = f"It fails in {counted(len(replay.failures), 'way')}"
         return Headline("OpenDSS replay", "NOT verified", note, "bad")
-    return agreement(len(replay.mismatches), counted(len(replay.trace.restored_min), "load"))
+    return agreement(len(replay.mismatches), counted(replay.trace.loads_replayed, "load"))
 
 
 def agreement(failures: int, checked: str) -> Headline:

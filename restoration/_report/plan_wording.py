@@ -113,9 +113,8 @@ def compared(objective: float, best_objective: float) -> str:
 
 def verdict_lines(replay: ReplayData) -> list[str]:
     """Whether OpenDSS agrees, and the first loads where it does not."""
-    calm, names = set(replay.trace.not_replayed), replay.trace.restored_min
-    loads = counted(sum(name.partition("/")[0] not in calm for name in names), "load")
-    if replay.verified and calm:
+    loads = counted(replay.trace.loads_replayed, "load")
+    if replay.verified and replay.trace.not_replayed:
         return [
             f"Replay: verified in OpenDSS, for each of {loads} on the feeders with damage. Not "
             f"replayed, as they have none: {some_of(replay.trace.not_replayed)}."

@@ -6,16 +6,17 @@ from restoration._report.document import PlanDocument
 from restoration._report.headlines import plan_headlines
 from restoration._report.page import desk, plan_tables
 from restoration._report.page.charts import curve_chart, time_axis
+from restoration._report.page.feeders import feeder_rows
 from restoration._report.page.plan_map import plan_map, player_data
 from restoration._report.page.render import render_page
 
-_SCRIPTS = ("labels", "viewport", "player", "search", "printing")
+_SCRIPTS = ("labels", "viewport", "player", "search", "feeders", "printing")
 
 
 def plan_page(plan: PlanData, document: PlanDocument) -> str:
     """The contents of report.html."""
     clock, work_lists = series.plan_clock(plan), series.work_lists(plan)
-    territory = plan.case.territory
+    territory, drawn, timeline = plan.case.territory, plan_map(plan), time_axis(clock, 12)
     return render_page(
         "plan.html",
         _SCRIPTS,
@@ -27,9 +28,10 @@ def plan_page(plan: PlanData, document: PlanDocument) -> str:
         work_lists=work_lists,
         colours=palette.crew_colours(plan.crews),
         has_many_crews=not palette.tells_apart(len(plan.crews)),
-        map=plan_map(plan),
+        map=drawn,
         curve=curve_chart(plan),
-        timeline=time_axis(clock, 12),
+        timeline=timeline,
+        feeders=feeder_rows(plan, document, drawn["canvas"], work_lists, timeline),
         player=player_data(plan),
         sheet=desk.switching_sheet(plan),
         news=desk.job_news(plan),

@@ -14,7 +14,7 @@ from restoration._phrases import counted, duration
 REPORT_FORMAT = 1
 
 _FOLDER = Path(__file__).parent
-_STYLES = ("page", "tables", "map", "charts", "print")
+_STYLES = ("page", "tables", "map", "charts", "feeders", "print")
 
 
 def render_page(template: str, scripts: tuple[str, ...], **fields: Any) -> str:

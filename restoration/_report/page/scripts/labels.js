@@ -73,7 +73,7 @@ function startLabels(svg) {
     const frame = { x: left + width / 2, y: top + height / 2, width, height };
     const toScreen = svg.getScreenCTM();
     const boxesOf = (nodes) => [...nodes].map((node) => boxOf(node, toScreen));
-    const inView = boxesOf(labels.filter((node) => !node.matches(".away, .faded"))).filter((box) =>
+    const inView = boxesOf(labels.filter((node) => !node.matches(".away, .faded, .elsewhere"))).filter((box) =>
       overlap({ ...box, width: 0, height: 0 }, frame),
     );
     const moved = arrange(inView, boxesOf(svg.querySelectorAll(".fixed")), frame);

@@ -8,6 +8,7 @@ function startSearch(rows) {
   const firstRows = table.tBodies[0].rows.length;
   // The load, its bus and its time.
   const texts = rows.map((row) => row.slice(0, 3).join("\n").toLowerCase());
+  let prefix = "";
 
   function tableRow(cells) {
     const row = document.createElement("tr");
@@ -20,7 +21,7 @@ function startSearch(rows) {
 
   function show(most) {
     const wanted = input.value.trim().toLowerCase();
-    const found = rows.filter((_, index) => texts[index].includes(wanted));
+    const found = rows.filter(([load], index) => load.startsWith(prefix) && texts[index].includes(wanted));
     const shown = found.slice(0, most);
     table.tBodies[0].replaceChildren(...shown.map(tableRow));
     const noun = `${wanted ? "matching " : ""}${found.length === 1 ? "load" : "loads"}`;
@@ -30,6 +31,10 @@ function startSearch(rows) {
   }
 
   input.addEventListener("input", () => show(firstRows));
+  table.addEventListener("feeder", ({ detail }) => {
+    prefix = detail && `${detail}/`;
+    show(firstRows);
+  });
   more.addEventListener("click", () => show(table.tBodies[0].rows.length + MORE_ROWS));
   show(firstRows);
 }

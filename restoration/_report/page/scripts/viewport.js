@@ -106,6 +106,13 @@ function startViewport(viewport) {
     zoomBy(2, event);
     draw();
   });
+  svg.addEventListener("fit", ({ detail }) => {
+    const [left, top, right, bottom] = detail ?? [0, 0, width, height];
+    [x, y] = [(left + right) / 2, (top + bottom) / 2];
+    const needed = Math.max((right - left) / svg.clientWidth, (bottom - top) / svg.clientHeight);
+    zoom = clamp((0.9 * zoom * unitsPerPixel()) / needed, 1, MOST_ZOOM);
+    draw();
+  });
   svg.addEventListener("keydown", (event) => act(event.key, event));
   for (const button of viewport.querySelectorAll("[data-key]")) {
     button.addEventListener("click", (event) => act(button.dataset.key, event));
