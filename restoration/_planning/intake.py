@@ -13,7 +13,8 @@ from restoration._planning.again.crews import follow_crews, same_crews
 from restoration._planning.again.jobs import follow_jobs
 from restoration._planning.again.sequel import Sequel
 from restoration._planning.again.switches import with_switches_set
-from restoration._planning.case import Case, build_case
+from restoration._planning.case import Case
+from restoration._planning.case_builder import build_case
 from restoration._planning.job_order import block, order_jobs
 from restoration._planning.reach import block_unreached
 from restoration._planning.snapping import snap_points

@@ -1,9 +1,9 @@
 """Jobs, and crews, that closed roads cut off."""
 
 from restoration._phrases import some_of
-from restoration._planning.case import place_of, site_of
 from restoration._planning.duties import assign_duties
 from restoration._planning.job_order import block
+from restoration._planning.sites import place_of, site_of
 from restoration._planning.territory import Territory
 from restoration._tables.crews import Roster
 from restoration._tables.job import Damage

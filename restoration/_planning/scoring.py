@@ -8,9 +8,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from restoration._planning.case import Case, site_of
+from restoration._planning.case import Case
 from restoration._planning.metrics import reliability
 from restoration._planning.records import TIES_OPEN, Baseline, Blocked, Repair, Visit
+from restoration._planning.sites import site_of
 from restoration._solver import dispatch
 from restoration._solver.problem import Floats, Ints, Routes, top_down
 from restoration._solver.timeline import Timeline, timeline

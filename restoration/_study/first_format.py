@@ -8,7 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from restoration._errors import InputError
-from restoration._planning.case import Case, build_case
+from restoration._planning.case import Case
+from restoration._planning.case_builder import build_case
 from restoration._study.identity import REBUILT_FACTOR, travel_digest
 from restoration._study.trial import Experiment, Trial
 from restoration._tables.crews import numbered_crews

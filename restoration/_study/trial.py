@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._errors import InputError
-from restoration._planning.case import Case, build_case
+from restoration._planning.case import Case
+from restoration._planning.case_builder import build_case
 from restoration._planning.metrics import reliability
 from restoration._planning.planner import verify
 from restoration._planning.territory import Territory
