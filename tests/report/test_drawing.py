@@ -13,9 +13,11 @@ from restoration._replay.records import Reading, Step, Violations
 from restoration._report import series
 from restoration._report.clock import Clock
 from restoration._report.layout import forest_layout, offsets_apart
+from restoration._report.page import render
 from restoration._report.page.canvas import Canvas
 from restoration._report.page.charts import count_axis
 from restoration._report.page.plan_tables import loads_table, readings_table, violations_table
+from restoration._report.page.table import TextTable
 from restoration._report.scene import restored_min, scene_of
 from restoration._travel.locate import locate
 from tests.models import sketch
@@ -41,6 +43,14 @@ def test_labels_move_apart_only_where_they_would_overlap(spread):
     gaps = np.abs(placed[:, None] - placed).max(axis=2)
     assert gaps[np.triu_indices(len(points), 1)].min() > 15.9
     assert offsets[0] == offsets[-1] == (0, 0)
+
+
+def test_a_name_with_a_hyphen_is_kept_whole_and_stays_text():
+    cell = TextTable(["Job"], [[f"T-1 <b>-2 a&b {'x-' * 20}"]], ["Job"])
+    template = '{% import "parts.html" as parts %}{{ parts.table(cell) }}'
+    assert (
+        '<span class="whole">T-1</span> <span class="whole">&lt;b&gt;-2</span> a&amp;b x-x-'
+    ) in render._environment().from_string(template).render(cell=cell)
 
 
 def test_a_very_deep_feeder_with_an_island_is_drawn():

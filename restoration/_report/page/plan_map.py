@@ -38,6 +38,7 @@ def plan_map(plan: PlanData) -> dict[str, Any]:
         wires[minute].append(scene.line(feeder.branch_named[name]))
     for bus in (load.terminal.bus for load in feeder.loads if load.terminal.bus in bus_min):
         loads[bus_min[bus]].append(scene.bus_xy[bus])
+    steps = plan.case.switching.steps if plan.case.switching else ()
     unused = (scene.line(branch) for branch in feeder.branches if branch.name not in branch_min)
     return {
         "canvas": canvas,
@@ -50,6 +51,7 @@ def plan_map(plan: PlanData) -> dict[str, Any]:
         "feeds": _feeds(plan, scene, canvas, branch_min),
         "ties": tie_colours(plan),
         "switches": switch_marks(plan),
+        "isolating": {step.element for step in steps if not step.minute and step.action == "open"},
         "sites": {mark: canvas.point(site) for mark, site in legs.sites.items()},
         "ways": {mark: canvas.lines([way]) for mark, way in legs.ways.items()},
         "is_crowded": len(legs.sites) > _CROWDED_PINS,

@@ -2,12 +2,13 @@
 
 import base64
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from restoration._phrases import counted, duration
 
@@ -15,6 +16,8 @@ REPORT_FORMAT = 1
 
 _FOLDER = Path(__file__).parent
 _STYLES = ("page", "tables", "map", "charts", "feeders", "print")
+# A word with a hyphen or a slash, that is short enough for a phone.
+_BREAKABLE = re.compile(r"(?<!\S)(?=\S*[-/])(\S{1,32})(?!\S)")
 
 
 def render_page(template: str, scripts: tuple[str, ...], **fields: Any) -> str:
@@ -51,8 +54,16 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"counted": counted, "duration": duration, "number": _number}
+    environment.filters["unbroken"] = _unbroken
     return environment
 
 
 def _number(value: float, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}"
+
+
+def _unbroken(text: str) -> Markup:
+    """The text, with names such as `T-104` kept on one line."""
+    whole = Markup('<span class="whole">{}</span>')
+    parts = enumerate(_BREAKABLE.split(text))
+    return Markup().join(whole.format(part) if at % 2 else escape(part) for at, part in parts)

@@ -5,9 +5,9 @@ function startLabels(svg) {
   const REACH_STEPS = 9;
   const PIN_AREA_PX = 26 * 26;
   const MOST_COVER = 0.14;
-  const MOST_NAMES = 10;
+  const MOST_NAMES = 10; // Of crews, and of the devices that isolate damage.
   // Each kind is numbered whole or not at all, the most telling kind first.
-  const KINDS = [".rank", ".pin.picked", ".blocked", ".switch", ".pin:not(.picked)"];
+  const KINDS = [".rank", ".pin.picked", ".blocked", ".switch:not(.isolating)", ".pin:not(.picked)"];
 
   const create = (name) => document.createElementNS(svg.namespaceURI, name);
   const labels = [...svg.querySelectorAll(".label")];
@@ -45,11 +45,9 @@ function startLabels(svg) {
     const most = (MOST_COVER * frame.width * frame.height) / PIN_AREA_PX;
     const pins = [];
     for (const kind of KINDS.map(matching)) if (pins.length + kind.length <= most) pins.push(...kind);
-    const trucks = matching(".truck");
+    for (const kind of [".truck", ".isolating"].map(matching)) if (kind.length <= MOST_NAMES) pins.push(...kind);
     // All that can stay on their points do, before any other takes the place.
-    const left = [...pins, ...(trucks.length > MOST_NAMES ? [] : trucks)].filter(
-      (box) => box.node.matches(".aside") || !tryMove(box, [0, 0]),
-    );
+    const left = pins.filter((box) => box.node.matches(".aside") || !tryMove(box, [0, 0]));
     taken.push(...left.map((box) => ({ ...box, width: 10, height: 10 })));
     for (const box of left) moves.some((move) => tryMove(box, move));
     return moved;
