@@ -14,7 +14,7 @@ _CREW_COLOURS = (
     *("#a4d65e", "#b08968", "#8fe8e0", "#ffc9ea", "#8c99ad"),
 )
 # What each tie feeds, by turns: on paper, and on the page's dark map.
-TIE_COLOURS = (("#7a1fa2", "#ffffff"), ("#00695c", "#3dffc5"), ("#1a3fd4", "#ff7bf2"))
+TIE_COLOURS = (("#7a1fa2", "#ffffff"), ("#00695c", "#3dffc5"), ("#1a3fd4", "#b89bff"))
 # As lengths of dash and gap, so that the rules differ in print too.
 RULE_DASHES = ((7, 4), (1.5, 3.5), (9, 3, 1.5, 3), (3.5, 3), (14, 3), (5, 2, 1.5, 2, 1.5, 2))
 
