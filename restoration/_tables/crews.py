@@ -17,21 +17,18 @@ from restoration._files.header import Layout
 from restoration._files.table import Row, Table, TableSource, read_table
 from restoration._files.values import CellError
 from restoration._options import check_count
+from restoration._phrases import some_of
 from restoration._solver.problem import MAX_CREWS
 from restoration._tables import dates
 from restoration._tables.damage import YEAR_MIN
 from restoration._tables.names import Names, bus_names
+from restoration._tables.old_columns import pass_over_clocks, pass_over_notes
 from restoration._tables.shifts import DAY_MIN, DailyShift, daily_shift, hour_of_day
 
-_CLOCK_COLUMNS = (
-    "shift_start",
-    "shift_end",
-    "worked_h",
-    "available_at",
-    "leaves_at",
-    "overtime_min",
-    "overtime_h",
-)
+_HOURS = ("shift_start", "shift_end")
+_MOMENTS = ("available_at", "leaves_at")
+_LENGTHS = ("worked_h", "overtime_min", "overtime_h")
+_CLOCK_COLUMNS = (*_HOURS, *_MOMENTS, *_LENGTHS)
 _LAYOUT = Layout(
     "crews",
     required=(("crew",),),
@@ -106,6 +103,9 @@ def read_crews(source: TableSource, feeder: FeederData, start: dt.datetime | Non
     """Read and check a crew table against a feeder."""
     buses = bus_names(feeder)
     table = read_table(source, _LAYOUT, buses.by_bare_name)
+    pass_over_notes(table, moments=_MOMENTS, hours=_HOURS, lengths=_LENGTHS)
+    if start is None:
+        pass_over_clocks(table)
     crews: dict[str, CrewRow] = {}
     cells: dict[str, dict[str, str]] = {}
     assumptions = []
@@ -122,6 +122,11 @@ def read_crews(source: TableSource, feeder: FeederData, start: dt.datetime | Non
     if not 1 <= len(crews) <= MAX_CREWS:
         raise InputError(f"{table.label} lists {len(crews):,} crews. Give 1 to {MAX_CREWS:,}.")
     by_clock = any(column in filled for filled in cells.values() for column in _CLOCK_COLUMNS)
+    if tireless := [c.name for c in crews.values() if c.worked_min and c.shift_min is None]:
+        table.warnings.append(
+            f"{table.label}: crew {some_of(tireless)} has a worked_h but no shift, so it never "
+            "rests. Give shift_h, or shift_start and shift_end."
+        )
     rows = tuple(crew._replace(by_clock=by_clock) for crew in crews.values())
     return Roster(rows, tuple(assumptions[:1]), tuple(table.warnings), cells)
 
@@ -184,7 +189,7 @@ def with_hours_worked(crew: CrewRow) -> CrewRow:
 def _with_shift(crew: CrewRow, table: Table, row: Row, start: dt.datetime | None) -> CrewRow:
     shift_min = table.minutes(row, "shift_h", YEAR_MIN)
     rest_min = table.minutes(row, "rest_h", YEAR_MIN)
-    begins, ends = (table.value(row, each, hour_of_day) for each in ("shift_start", "shift_end"))
+    begins, ends = (table.value(row, each, hour_of_day) for each in _HOURS)
     if shift_min is not None and shift_min < 1:
         raise CellError("shift_h is under a minute. Leave it blank for a crew that never rests.")
     if begins is not None or ends is not None:

@@ -18,6 +18,7 @@ from restoration._tables import damage_columns, dates
 from restoration._tables.job import Damage, Job
 from restoration._tables.members import LeftOutError
 from restoration._tables.names import Names, element_names
+from restoration._tables.old_columns import pass_over_notes
 from restoration._tables.repair_times import (
     ROUGH_SOURCE,
     UNASSESSED,
@@ -51,6 +52,7 @@ def read_damage(
     table = read_table(source, damage_columns.LAYOUT, names.by_bare_name)
     for row in table.rows if elements_only else ():
         row.cells.pop("not_before", None)
+    pass_over_notes(table, moments=["not_before"])
     reader = _Reader(table, names, start, times, with_history)
     rows: dict[str, list[Job]] = {"done": [], "cancelled": []}
     jobs: list[Job] = []
