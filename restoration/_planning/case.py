@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,12 +11,20 @@ from restoration._planning.precedence import Flags, Precedence
 from restoration._planning.supply import LoadSupply, weighted
 from restoration._planning.switching_data import SwitchingData
 from restoration._planning.territory import Territory
+from restoration._solver import dispatch
 from restoration._solver.problem import Floats, Ints, Problem, Routes, variant
 from restoration._solver.rules import Rules
-from restoration._solver.timeline import Timeline
+from restoration._solver.timeline import Timeline, broken_rules
 from restoration._tables.crews import CrewRow
 from restoration._tables.damage import Job
 from restoration._travel.site import Site, Travel
+
+_RULES = (
+    dispatch.nearest_first,
+    dispatch.weight_per_distance,
+    dispatch.most_customers_first,
+    dispatch.list_schedule,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +65,15 @@ class Case:
     def gate_of_loads(self) -> Ints:
         """For each load its place in `Timeline.gates`, or -1 if it waits for none."""
         return self.precedence.load_fault if self.load_gate is None else self.load_gate
+
+    @cached_property
+    def routes_by_rule(self) -> dict[str, Routes]:
+        """The routes of each dispatch rule, unless they keep a crew after it has left."""
+        problem = self.problem
+        routes = {rule.__name__: rule(problem) for rule in _RULES}
+        if all(crew.leaves_min == math.inf for crew in self.crews):
+            return routes
+        return {rule: each for rule, each in routes.items() if not broken_rules(problem, each)}
 
     def promises(self, load_gate: Ints) -> dict[int, float]:
         """For each gate, the earliest time still ahead that one of its loads was given."""

@@ -8,6 +8,7 @@ from restoration._feeder.data import FeederData
 from restoration._files.table import TableSource
 from restoration._options.keywords import PlanOptions
 from restoration._planning.again.sequel import with_history
+from restoration._planning.baselines import score_rules
 from restoration._planning.case import Case
 from restoration._planning.intake import Storm, read_storm
 from restoration._planning.leaving import given_up
@@ -20,7 +21,7 @@ from restoration._planning.notes import (
 )
 from restoration._planning.percentiles import with_percentiles
 from restoration._planning.plan_data import PlanData
-from restoration._planning.scoring import list_blocked, list_stops, score_rules
+from restoration._planning.scoring import list_blocked, list_stops
 from restoration._planning.solving import Solved, solve_case, unused_ties
 from restoration._planning.verdict import ReplayData, by_load_name, judge
 from restoration._progress import Progress

@@ -1,4 +1,4 @@
-"""From the solver's routes to repairs in time, and to what a dispatcher's rules would cost."""
+"""From the solver's routes to repairs in time, and the jobs that are left out."""
 
 import itertools
 import math
@@ -9,19 +9,10 @@ from operator import attrgetter
 import numpy as np
 
 from restoration._planning.case import Case
-from restoration._planning.metrics import reliability
-from restoration._planning.records import TIES_OPEN, Baseline, Blocked, Repair, Visit
+from restoration._planning.records import Blocked, Repair, Visit
 from restoration._planning.sites import site_of
-from restoration._solver import dispatch
 from restoration._solver.problem import Floats, Ints, Routes, top_down
-from restoration._solver.timeline import Timeline, timeline
-
-_RULES = (
-    dispatch.nearest_first,
-    dispatch.weight_per_distance,
-    dispatch.most_customers_first,
-    dispatch.list_schedule,
-)
+from restoration._solver.timeline import Timeline
 
 
 def list_stops(
@@ -92,27 +83,6 @@ def list_blocked(case: Case, restored_min: Floats) -> tuple[Blocked, ...]:
         for number, job in enumerate(case.blocked)
     )
     return tuple(sorted(blocked, key=lambda each: -each.customers_waiting))
-
-
-def score_rules(
-    case: Case, objective: float, until_min: float, ties_open: Routes | None = None
-) -> tuple[Baseline, ...]:
-    """Each dispatch rule beside a plan's objective. Waiting loads count up to `until_min`.
-
-    The rules switch nothing. `ties_open` is our own plan if it does not either.
-    """
-    territory = case.territory
-    routes = {rule.__name__: rule(case.problem) for rule in _RULES}
-    baselines = []
-    for rule, chosen in (routes if ties_open is None else routes | {TIES_OPEN: ties_open}).items():
-        times = timeline(case.problem, chosen)
-        restored_min = case.restored_min(times)
-        figures = reliability(restored_min, territory.customers.count, territory.load_kw, until_min)
-        saving = 1 - objective / times.objective if times.objective else 0.0
-        baselines.append(
-            Baseline(rule, times.objective, figures["customer_minutes"], saving, restored_min)
-        )
-    return tuple(baselines)
 
 
 def _energized_min(case: Case, times: Timeline, bus_min: Mapping[str, float]) -> Floats:

@@ -7,11 +7,12 @@ import numpy as np
 
 from restoration._phrases import counted, some_of
 from restoration._planning.again.stability import steadier
+from restoration._planning.baselines import at_least_the_rules
 from restoration._planning.case import Case
 from restoration._planning.supply import supply_of
 from restoration._planning.switching.search import plan_switching
 from restoration._planning.zones import Zones
-from restoration._solver.methods import run_method
+from restoration._solver.methods import GREEDY_RULES, run_method
 from restoration._solver.problem import Routes
 from restoration._solver.settings import Settings
 from restoration._solver.solution import Solution
@@ -29,7 +30,10 @@ class Solved(NamedTuple):
 
 def solve_case(case: Case, method: str, settings: Settings) -> Solved:
     """The plan with the ties open comes first, so that switching can only improve on it."""
-    solution = steadier(case.problem, run_method(case.problem, method, settings))
+    solution = run_method(case.problem, method, settings)
+    if method not in GREEDY_RULES:
+        solution = at_least_the_rules(case, solution)
+    solution = steadier(case.problem, solution)
     rules = case.territory.switching
     if rules is None:
         return Solved(case, solution)

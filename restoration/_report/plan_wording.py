@@ -88,7 +88,7 @@ def proof_line(fields: Mapping[str, Any]) -> str:
 def _saving_line(baselines: Rows) -> str:
     rules = [row for row in baselines if row["rule"] != BEST_PLAN]
     savings = (f"{row['saving']:z.1%} against {row['rule'].replace('_', ' ')}" for row in rules)
-    return f"Saving: {', '.join(savings)}."
+    return f"Saving: {', '.join(savings) or 'no dispatch rule is done before the crews leave'}."
 
 
 def comparison_lines(fields: Mapping[str, Any]) -> list[str]:

@@ -18,7 +18,7 @@ from restoration._solver.timeline import broken_rules, timeline
 if TYPE_CHECKING:
     from restoration._solver.one_crew.tuning import BidpTuning
 
-_GREEDY_RULES = {"gid": dispatch.nearest_first, "gipd": dispatch.weight_per_distance}
+GREEDY_RULES = {"gid": dispatch.nearest_first, "gipd": dispatch.weight_per_distance}
 
 
 def run_method(
@@ -99,9 +99,9 @@ def _run(
 def _run_constrained(problem: Problem, method: str, settings: Settings) -> Outcome:
     from restoration._solver.constrained import bound_constrained, solve_constrained
 
-    if method not in _GREEDY_RULES:
+    if method not in GREEDY_RULES:
         return solve_constrained(problem, method, settings, _run)
-    routes = _GREEDY_RULES[method](problem)
+    routes = GREEDY_RULES[method](problem)
     if late := broken_rules(problem, routes).get("leaves"):
         raise CrewsLeaveError.of(late)
     return Outcome(routes, bound_constrained(problem, replace(settings, effort=0.05), _run), False)
@@ -125,8 +125,8 @@ def _run_one_crew(
 def _run_fleet(problem: Problem, method: str, settings: Settings) -> Outcome:
     from restoration._solver.fleet import solve_fleet
 
-    if method not in _GREEDY_RULES:
+    if method not in GREEDY_RULES:
         return solve_fleet(problem, method, settings)
     # A rule has no bound of its own, so it borrows that of a very short search.
     bound = solve_fleet(problem, "search", replace(settings, effort=0.05)).lower_bound
-    return Outcome(_GREEDY_RULES[method](problem), bound, proven=False)
+    return Outcome(GREEDY_RULES[method](problem), bound, proven=False)
