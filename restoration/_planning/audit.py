@@ -17,7 +17,7 @@ from restoration._phrases import some_of
 from restoration._planning.district_topology import topology_of
 from restoration._planning.intake import Storm, read_located, read_storm
 from restoration._planning.keepable import check_times
-from restoration._planning.listed import named_crews
+from restoration._planning.listed import named_crews, started_as_listed
 from restoration._planning.order import score_order
 from restoration._planning.plan_data import Score
 from restoration._planning.sheet_rules import sheet_to_replay
@@ -26,6 +26,7 @@ from restoration._progress import Progress
 from restoration._replay.trace import trace_repairs
 from restoration._tables.customers import read_customers
 from restoration._tables.damage import Damage
+from restoration._tables.dates import start_of
 from restoration._tables.order import Entry, Order
 from restoration._tables.schedule import Schedule
 from restoration._workers import workers_of
@@ -56,7 +57,12 @@ def audit(
                 "the table with the repair times, to time it."
             )
         given = Schedule(given.label, [], warnings=given.warnings)
-    start = start or given.start
+    options = options.copy()
+    options["timezone"] = options["timezone"] or given.timezone
+    options["start"] = options["start"] or given.start
+    start = start_of(options["start"], options["timezone"])
+    if options["previous"] is None and start == start_of(given.start, options["timezone"]):
+        options["previous"] = given.later_plan
     return _check_schedule(feeder, given, damage, own_sheet, start, options, progress)
 
 
@@ -150,7 +156,8 @@ def storm_of(
     count = int(crews) if isinstance(crews, str) and crews.isdecimal() else crews
     has_table = not (count is None or isinstance(count, Integral))
     roster_of = None if has_table else partial(named_crews, entries, cast("int | None", count))
-    return read_storm(feeder, damage, start, _as_for_a_plan(options), progress, roster_of)
+    amend = partial(started_as_listed, entries)
+    return read_storm(feeder, damage, start, _as_for_a_plan(options), progress, roster_of, amend)
 
 
 def _as_for_a_plan(options: PlanOptions) -> PlanOptions:

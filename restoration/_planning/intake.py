@@ -52,8 +52,14 @@ def read_storm(
     options: PlanOptions,
     progress: Progress,
     roster_of: Callable[[Damage], Roster] | None = None,
+    amend: Callable[[Damage], Damage] | None = None,
 ) -> Storm:
-    """All that a plan and anyone's own order have in common. `roster_of` replaces `--crews`."""
+    """All that a plan and anyone's own order have in common.
+
+    Args:
+        roster_of: Makes the crews, in place of `--crews`.
+        amend: Changes the damage, once each row has its element.
+    """
     times = read_repair_times(options["repair_times"], options["repair_sigma"])
     check_move_gain(options["move_gain"])
     previous = None if options["previous"] is None else read_previous(feeder, start, options)
@@ -65,6 +71,7 @@ def read_storm(
         roster = roster_of(damage) if roster_of else read_roster(options["crews"], feeder, start)
     territory = build_territory(feeder, options, progress)
     damage, sequel = snap_points(damage, territory), None
+    damage = amend(damage) if amend else damage
     if previous:
         territory = with_switches_set(territory, previous)
         damage, progressed = follow_jobs(damage, previous)

@@ -11,7 +11,9 @@ from restoration._options.keywords import PlanOptions
 from restoration._phrases import counted, duration, some_of
 from restoration._planning.case import Case
 from restoration._planning.listed import Matching, Numbers, crew_numbers, lacking_skill
+from restoration._solver.calendars import Calendar
 from restoration._solver.problem import Problem, calendars
+from restoration._solver.rules import Rules
 from restoration._solver.timeline import timeline
 from restoration._tables.finishes import ROUNDING_MIN
 from restoration._tables.order import Entry
@@ -35,7 +37,11 @@ def check_times(
         travel[:] = 0
     elif not is_counted and options["depot"] is None:
         travel[: case.problem.num_depots] = 0
-    known = replace(case.problem, travel=travel)
+    # Not to set out for a few minutes of work is our own choice, and no limit on anyone's.
+    rules = case.problem.rules or Rules()
+    eager = {crew: replace(each, least_work=-math.inf) for crew, each in rules.calendars.items()}
+    guessed = replace(case.problem, rules=replace(rules, calendars=eager))
+    known = replace(guessed, travel=travel)
 
     def flaws(problem: Problem, jobs: Numbers) -> dict[int, str]:
         return _flaws(case, problem, entries, crews, jobs)
@@ -49,7 +55,7 @@ def check_times(
         found = {at: f"makes {n} repairs at once for {there}" for at, n in too_many.items()} | found
     elif None in crews and (most := max(at_once.values(), default=0)) > 1:
         warnings.append(f"The schedule needs {most} crews or more. Give a crew column or --crews.")
-    if not found and (tight := flaws(case.problem, jobs)):
+    if not found and (tight := flaws(guessed, jobs)):
         rows = some_of([f"row {entries[at].row}" for at in sorted(tight)])
         warnings.append(
             f"{label}: by a guess at the drives, there is too little time for {rows}. Give --roads "
@@ -70,7 +76,7 @@ def _flaws(
     rules, depots = problem.rules, problem.num_depots
     at_of = {job: at for at, job in enumerate(jobs) if job is not None}
     routes: list[list[int]] = [[] for _ in problem.crews]
-    flaws = {}
+    hours, flaws, in_rest = calendars(problem), {}, {}
     for job, at in at_of.items():
         crew, finish_min, need_min = crews[at], entries[at].finish_min, problem.repair.item(job)
         # Each moment from which the job takes so long.
@@ -79,6 +85,7 @@ def _flaws(
             limits.append((rules.not_before.get(job, 0.0), need_min, "its not_before"))
             before = (entries[at_of[other]] for other in rules.after.get(job, ()) if other in at_of)
             limits += [(e.finish_min, need_min, f"row {e.row}, which it waits for") for e in before]
+        ready_min = max(limit[0] for limit in limits)
         if crew is not None and routes[crew]:
             last = entries[at_of[routes[crew][-1]]]
             drive_min = problem.travel.item(depots + routes[crew][-1], depots + job)
@@ -92,6 +99,11 @@ def _flaws(
                 f"{duration(abs(finish_min - since_min))} {when} {what}"
             )
         if crew is not None:
+            free_min, drive_min = (last.finish_min, drive_min) if routes[crew] else (0.0, 0.0)
+            free_min = max(free_min - ROUNDING_MIN, problem.crews[crew].available)
+            visit = hours[crew].visit(free_min, drive_min, need_min, ready_min - ROUNDING_MIN)
+            if finish_min + ROUNDING_MIN < visit.finish or _rests_at(hours[crew], finish_min):
+                in_rest[at] = f"needs crew '{case.crews[crew].name}' to work outside its hours"
             routes[crew].append(job)
             if lacking := lacking_skill(case, crew, job):
                 flaws[at] = lacking
@@ -106,11 +118,17 @@ def _flaws(
                     "its earlier jobs and its hours"
                 )
                 break
-    for crew, (calendar, route) in enumerate(zip(calendars(problem), routes, strict=True)):
+    for crew, (calendar, route) in enumerate(zip(hours, routes, strict=True)):
         for at in map(at_of.__getitem__, route):
             if entries[at].finish_min > calendar.leaves + calendar.slack + ROUNDING_MIN:
                 flaws.setdefault(at, f"is finished after crew '{case.crews[crew].name}' has left")
-    return flaws
+    return in_rest | flaws
+
+
+def _rests_at(calendar: Calendar, minute: float) -> bool:
+    """Whether a time is before a shift, and past any overtime of the one before."""
+    number = calendar.window_at(minute - calendar.overtime - ROUNDING_MIN)
+    return minute + ROUNDING_MIN < calendar.window(number)[0]
 
 
 def _jobs_at_once(problem: Problem, entries: list[Entry], jobs: Numbers) -> dict[int, int]:

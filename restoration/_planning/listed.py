@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, permutations
+from itertools import chain, combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,23 @@ def named_crews(entries: Sequence[Entry], count: int | None, damage: Damage) -> 
     others = [crew for crew in numbered.crews if crew.name not in spelt]
     crews = (*map(CrewRow, names), *others)[: len(numbered.crews)]
     return Roster(crews, ("With no crew table, the crews are alike, and never rest.",))
+
+
+def started_as_listed(entries: Sequence[Entry], damage: Damage) -> Damage:
+    """A started job that names no crew is with the crew that is listed for it."""
+    # A crew does its started job first. An order has no finishes, and stays as it is.
+    in_turn = sorted(entries, key=lambda entry: np.nan_to_num(entry.finish_min))
+    firsts = list({entry.crew: entry for entry in reversed(in_turn)}.values())[::-1]
+    busy, jobs = {job.crew for job in damage.jobs if job.started}, []
+    for job in damage.jobs:
+        if job.started and job.crew is None:
+            by_ticket = (entry for entry in in_turn if entry.has_ticket(job.id))
+            by_element = (entry for entry in (*firsts, *in_turn) if entry.element == job.element)
+            crews = (entry.crew for entry in chain(by_ticket, by_element))
+            job = job._replace(crew=next((c for c in crews if c and c not in busy), None))
+            busy.add(job.crew)
+        jobs.append(job)
+    return damage._replace(jobs=tuple(jobs))
 
 
 def crew_numbers(label: str, entries: Sequence[Entry], case: Case) -> Numbers:

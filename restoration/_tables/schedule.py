@@ -37,7 +37,12 @@ _LAYOUT = Layout(
 
 
 class Schedule(NamedTuple):
-    """When each repair finishes. A plan also says when loads are back, and how it was made."""
+    """When each repair finishes. A plan also says when loads are back, and how it was made.
+
+    Attributes:
+        later_plan: The plan itself if it carries on from another, as only it then knows where its
+            crews were and how far into their shifts.
+    """
 
     label: str
     entries: list[Entry]
@@ -48,6 +53,8 @@ class Schedule(NamedTuple):
     start: dt.datetime | None = None
     sheet: Sheet = Sheet()
     blocked: tuple[str, ...] = ()
+    timezone: str | None = None
+    later_plan: Mapping[str, Any] | None = None
 
     @property
     def repairs(self) -> list[tuple[str, float]]:
@@ -121,7 +128,11 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
     with suppress(InputError):
         start = parse_start(plan.get("start") or "")
     sheet = stored_sheet(plan, label, feeder)
-    return Schedule(label, repairs, promised_min, customers, isolation, (), start, sheet, blocked)
+    schedule = Schedule(
+        label, repairs, promised_min, customers, isolation, (), start, sheet, blocked
+    )
+    is_later = "changes" in plan and plan.get("storm")
+    return schedule._replace(timezone=plan.get("timezone"), later_plan=plan if is_later else None)
 
 
 def _entries(plan: Mapping[str, Any], field: str) -> list[tuple[str, Mapping[str, Any]]]:

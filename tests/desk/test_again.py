@@ -169,3 +169,31 @@ def test_a_plan_of_the_first_release_is_carried_on():
 def test_bad_previous_plans(branched, first, change, message):
     with pytest.raises(InputError, match=message):
         plan_at(branched, 60, "C,bus.c,60", previous=first.to_dict() | change)
+
+
+def test_a_later_plan_is_replayed_with_its_crews_as_they_then_stood(branched, opendss):
+    """By 10:00, 09:00 would be tomorrow. The clocks go forward in the night."""
+    crews = table("crew,shift_start,shift_end,available_at\nx,06:00,11:00,\ny,06:00,11:00,09:00")
+    header = "id,element,repair_min,status,not_before\n"
+    options = {"crews": crews, "method": "search"}
+    tickets = table(header + "E,de,150,,\nC,bc,200,,09:00")
+    first = restoration.plan(
+        branched, tickets, start="2026-03-07 08:00", timezone="America/Chicago", **options
+    )
+    tickets = table(header + "E,de,90,on site,\nC,bc,200,,09:00")
+    later = restoration.plan(branched, tickets, start="2026-03-07 10:00", previous=first, **options)
+    replay = restoration.replay(branched, later, damage=tickets, crews=crews)
+    assert replay.verified, replay.failures
+    longer = tickets.assign(repair_min=["95", "200"])
+    (failure,) = restoration.replay(branched, later, damage=longer, crews=crews).failures
+    assert "line.de" in failure
+
+
+def test_an_order_carries_on_from_the_previous_plan(branched, first):
+    """The crew is at e, 1.5 km from the middle of ad and 4 km from c."""
+    tickets = table(f"{HEADER}\nE,bus.e,60,done\nC,bus.c,60\nN,ad,10")
+    options = {"start": START + dt.timedelta(minutes=70), "previous": first}
+    scored = restoration.replay(branched, table("id\nC\nN"), damage=tickets, **options)
+    assert scored.repairs["crew"].tolist() == ["x", "x"]
+    assert scored.objective == pytest.approx(2 * (4 * 2.4 + 60) + 24 * (6.5 * 2.4 + 70))
+    assert scored.best_objective == pytest.approx(24 * (1.5 * 2.4 + 10) + 2 * (4 * 2.4 + 70))

@@ -244,3 +244,30 @@ def test_the_command_switches_along_an_order(tmp_path):
     assert done.exit_code == 0, done.output
     assert json.loads(done.stdout)["objective"] == 12 * 5  # The tie is closed after 5 min.
     assert (tmp_path / "out" / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("rows", "failing"),
+    [
+        ("bc,north,10 de,north,30 ad,north,60", []),
+        ("bc,north,55 de,north,195 ad,north,225", []),
+        ("bc,north,10 de,north,30 ad,north,100", ["row 3"]),
+        ("bc,north,55 de,north,185 ad,north,225", ["row 2"]),
+    ],
+)
+def test_a_crew_that_waits_may_not_work_through_its_rest(branched, rows, failing):
+    """North works from 0 to 60, and from 180 to 240."""
+    failures, _ = check(branched, rows, crews=CREWS)
+    assert [failure[4:9] for failure in failures] == failing
+    assert all("outside its hours" in failure for failure in failures)
+
+
+def test_a_schedule_may_set_out_for_a_few_minutes_of_work(branched):
+    crews = table("crew,shift_h,rest_h,worked_h north,2,1,1.75")
+    assert not check(branched, "ad,north,90 de,north,110 bc,north,120", crews=crews)[0]
+
+
+def test_a_started_job_with_no_crew_is_with_the_one_listed_for_it(branched):
+    damage = table("element,repair_min,status ad,30, de,20,started bc,10,")
+    found = routes(branched, "element,crew ad,north de,south bc,south", damage=damage, crews=CREWS)
+    assert found == {"north": "line.ad", "south": "line.de line.bc"}
