@@ -1,9 +1,12 @@
+import contextlib
 import os
 from pathlib import Path
 
 import pytest
 
 import restoration
+from restoration._progress import silent
+from tests.feeder.small import engine_here, on_engine
 from tests.models import BRANCHED
 
 
@@ -57,3 +60,31 @@ def branched(tmp_path_factory):
     master = tmp_path_factory.mktemp("branched") / "master.dss"
     master.write_text(BRANCHED, encoding="utf-8")
     return restoration.load_feeder(master)
+
+
+class _EngineHere:
+    """Stands in for the child process, and not for the engine."""
+
+    def __init__(self, model):
+        self._cleanup = contextlib.ExitStack()
+
+    def __enter__(self):
+        self._engine = self._cleanup.enter_context(engine_here())
+        return self
+
+    def __exit__(self, *exception):
+        self._cleanup.close()
+
+    def call(self, function, *arguments):
+        return function(self._engine, silent, *arguments)
+
+
+@pytest.fixture
+def no_children(monkeypatch):
+    """Replay and switch on an engine in this process: starting a child is most of a small plan."""
+
+    def run_here(calls, model, progress):
+        return [on_engine(call.function, *call.arguments) for call in calls]
+
+    monkeypatch.setattr("restoration._replay.model.run_in_children", run_here)
+    monkeypatch.setattr("restoration._planning.switching.flows.EngineProcess", _EngineHere)

@@ -10,6 +10,7 @@ from restoration._options import FilePath
 from restoration._phrases import counted
 from restoration._report import study_files, study_wording
 from restoration._report.page.study import study_card
+from restoration._study.statistics import ties_table
 from restoration._study.study_data import StudyData
 
 if TYPE_CHECKING:
@@ -65,6 +66,12 @@ class Study:
         A customer minute is split equally among the unrepaired faults that keep it dark.
         """
         return self._data.spans.copy()
+
+    @property
+    def ties(self) -> pd.DataFrame:
+        """With switching, the customer minutes that each tie saves in a storm, as in ties.csv."""
+        ties = self._data.ties
+        return ties_table((), ()) if ties is None else ties.copy()
 
     def damage(self, scenario: int) -> pd.DataFrame:
         """The damage table of one scenario, ready for `plan`."""

@@ -16,7 +16,7 @@ from restoration._study.study_data import StudyData
 
 STUDY_FORMAT = 1
 _TABLES = ("scenarios", "spread", "gains", "spans", "storms")
-STUDY_FILES = (*(f"{name}.csv" for name in _TABLES), "study.json", "report.html")
+STUDY_FILES = (*(f"{name}.csv" for name in _TABLES), "ties.csv", "study.json", "report.html")
 
 
 def save_study(study: StudyData, folder: Path) -> list[Path]:
@@ -30,7 +30,9 @@ def save_study(study: StudyData, folder: Path) -> list[Path]:
     }
     page = study_page(study, study.territory) if study.territory else study.page
     tables = {f"{name}.csv": _csv(getattr(study, name)) for name in _TABLES}
-    return write_together(folder, tables | {"study.json": json_text(notes), "report.html": page})
+    ties = None if study.ties is None else _csv(study.ties)
+    others = {"ties.csv": ties, "study.json": json_text(notes), "report.html": page}
+    return write_together(folder, {**tables, **others})
 
 
 def read_study(folder: Path) -> StudyData:
@@ -58,6 +60,7 @@ def read_study(folder: Path) -> StudyData:
 def _read_tables(folder: Path) -> StudyData:
     notes = read_json(folder / "study.json") if (folder / "study.json").exists() else {}
     check_format(notes.get("format", 1), STUDY_FORMAT, str(folder / "study.json"))
+    ties = folder / "ties.csv"
     scenarios = _table(folder / "scenarios.csv", "scenario", "crews", "status", "verified")
     if "restored_at" in scenarios:
         scenarios["restored_at"] = list(map(dt.datetime.fromisoformat, scenarios["restored_at"]))
@@ -70,6 +73,7 @@ def _read_tables(folder: Path) -> StudyData:
         tuple(notes.get("warnings", ())),
         dt.datetime.fromisoformat(notes["start"]) if notes.get("start") else None,
         page=read_text(folder / "report.html") if (folder / "report.html").exists() else None,
+        ties=_table(ties, "crews", "element", "mean") if ties.exists() else None,
     )
 
 

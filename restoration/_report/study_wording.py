@@ -6,6 +6,7 @@ from restoration._phrases import aligned, counted, duration
 from restoration._study.study_data import StudyData
 
 _SPANS_SHOWN = 5
+_TIES_SHOWN = 20
 
 
 def describe_study(study: StudyData) -> str:
@@ -16,6 +17,7 @@ def describe_study(study: StudyData) -> str:
         _spread_lines(study),
         _gain_lines(study),
         _span_lines(study),
+        aligned(rows) if (rows := tie_rows(study)) else [],
         [proof_line(study), replay_line(study)],
         [f"Assumed: {note}" for note in study.assumptions],
         [f"Warning: {note}" for note in study.warnings],
@@ -43,6 +45,24 @@ def replay_line(study: StudyData) -> str:
     if failed:
         return f"Replay: NOT verified. Of {sample}, OpenDSS disagrees on: {failed}."
     return f"Replay: verified in OpenDSS, for {sample}."
+
+
+def tie_rows(study: StudyData) -> list[tuple[str, ...]]:
+    """A header, and what the most valuable ties save with the fewest crews; none with no ties."""
+    if study.ties is None:
+        return []
+    fewest = study.crew_counts[0]
+    rows = [
+        (
+            tie.element,
+            f"{tie.times_closed:,}",
+            f"{tie.mean:z,.0f}{_margin(tie.mean_high - tie.mean)}",
+            f"{tie.share:z.1%}",
+        )
+        for tie in study.ties[study.ties["crews"] == fewest].head(_TIES_SHOWN).itertuples()
+    ]
+    title = f"ties, {counted(fewest, 'crew')}"
+    return [(title, "closed", "customer minutes saved a storm", "share"), *rows]
 
 
 def _spread_lines(study: StudyData) -> list[str]:

@@ -49,11 +49,9 @@ def _fits(trial: Trial, experiment: Experiment, factor: float) -> bool:
     """
     crews = experiment.fleets.get(trial.crews) or numbered_crews(trial.crews).crews
     damage = experiment.storms.damage(trial.scenario, experiment.territory)
-    problem = build_case(experiment.territory, damage, crews).problem
-    faster, slower = (
-        experiment.solve(replace(problem, travel=problem.travel * scale))
-        for scale in (1 / factor, factor)
-    )
+    case = build_case(experiment.territory, damage, crews)
+    scaled = (replace(case.problem, travel=case.travel.minutes * by) for by in (1 / factor, factor))
+    faster, slower = (experiment.solve(replace(case, problem=each)).solution for each in scaled)
     slack = _ROUNDING * trial.objective
     return max(faster.lower_bound - trial.objective, trial.lower_bound - slower.objective) <= slack
 

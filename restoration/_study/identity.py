@@ -47,7 +47,7 @@ def settings_of(experiment: Experiment, first_case: Case) -> dict[str, Any]:
     What a journal lacks is read as None, so a new setting must be None at its default.
     """
     territory, storms = experiment.territory, experiment.storms
-    feeder, crews = territory.feeder, first_case.crews
+    feeder, crews, rules = territory.feeder, first_case.crews, territory.switching
     numbered = all(crew == CrewRow(str(number + 1)) for number, crew in enumerate(crews))
     return {
         "feeder": _digest(
@@ -82,6 +82,7 @@ def settings_of(experiment: Experiment, first_case: Case) -> dict[str, Any]:
         "seed": storms.seed,
         "method": experiment.method,
         "time_limit": experiment.effort,
+        "switching": rules and _digest(list(rules.switches.items()), rules.limits),
     }
 
 

@@ -49,6 +49,8 @@ def run_study(
             journal.add(trials)
             progress("Planning the scenarios", finished / scenarios)
     kept = _kept_trials(journal, scenarios, tuple(fleets), replays)
+    switches = territory.switching.switches if territory.switching else {}
+    ties = [name for name in switches if not feeder.branch_named[name].closed]
     return StudyData(
         feeder.name,
         statistics.scenario_table(kept, start),
@@ -58,6 +60,7 @@ def run_study(
         (*territory.warnings, *rosters[0].warnings, *journal.warnings(kept)),
         start,
         territory,
+        ties=statistics.with_feeders(statistics.ties_table(kept, ties), feeder) if ties else None,
     )
 
 

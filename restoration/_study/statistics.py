@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from restoration._feeder.data import FeederData
 from restoration._solver.problem import Floats
-from restoration._study.trial import Trial
+from restoration._study.trial import TIES_OPEN_MINUTES, Trial
 from restoration._tables.dates import clock_time
 
 MEASURES = ("customer_minutes", "time_to_99_5_min", "time_to_100_min")
@@ -80,6 +80,21 @@ def spans_table(trials: Sequence[Trial], scenario_count: int) -> pd.DataFrame:
     spans["customer_minutes_per_storm"] /= scenario_count
     order = ["crews", "customer_minutes_per_storm", "element"]
     return spans.sort_values(order, ascending=[True, False, True], ignore_index=True)
+
+
+def ties_table(trials: Sequence[Trial], ties: Sequence[str]) -> pd.DataFrame:
+    """For each crew count and tie, the customer minutes saved in a storm, the most first."""
+    rows = []
+    for crews in sorted({trial.crews for trial in trials}):
+        own = [trial for trial in trials if trial.crews == crews]
+        without = np.mean([trial.metrics.get(TIES_OPEN_MINUTES, 0.0) for trial in own])
+        for tie in ties:
+            saved = np.array([(trial.ties or {}).get(tie, 0.0) for trial in own])
+            closed = sum(tie in (trial.ties or {}) for trial in own)
+            share = saved.mean() / without if without else 0.0
+            rows.append((crews, tie, closed, *mean_interval(saved), share))
+    table = pd.DataFrame(rows, columns=["crews", "element", "times_closed", *_INTERVAL, "share"])
+    return table.sort_values(["crews", "mean"], ascending=[True, False], ignore_index=True)
 
 
 def with_feeders(table: pd.DataFrame, feeder: FeederData) -> pd.DataFrame:

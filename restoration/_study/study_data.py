@@ -23,6 +23,7 @@ class StudyData:
     start: dt.datetime | None = None
     territory: Territory | None = None
     page: str | None = None
+    ties: pd.DataFrame | None = None
 
     @cached_property
     def crew_counts(self) -> tuple[int, ...]:

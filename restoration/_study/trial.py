@@ -1,7 +1,8 @@
 """The work of one scenario, as a worker does it."""
 
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,16 +13,18 @@ from restoration._planning.case import Case
 from restoration._planning.case_builder import build_case
 from restoration._planning.metrics import reliability
 from restoration._planning.planner import verify
+from restoration._planning.solving import Solved, solve_case
+from restoration._planning.switching.search import warm_up_switching
 from restoration._planning.territory import Territory
 from restoration._progress import Progress, silent
-from restoration._solver.methods import run_method, warm_up
-from restoration._solver.problem import Floats, Problem
+from restoration._solver.methods import warm_up
+from restoration._solver.problem import Floats
 from restoration._solver.settings import Settings
-from restoration._solver.solution import Solution
-from restoration._solver.timeline import timeline
+from restoration._solver.timeline import Timeline, timeline
 from restoration._study.storms import Storms
 from restoration._tables.crews import CrewRow
 
+TIES_OPEN_MINUTES = "ties_open_customer_minutes"
 _WORKER_MEMORY_MB = 1500.0
 
 
@@ -39,6 +42,7 @@ class Trial(NamedTuple):
     Attributes:
         verified: The replay's verdict; None if it was not replayed.
         damage: Each fault's element, repair minutes and share of the customer minutes.
+        ties: With switching, each tie's share of the customer minutes that it saved.
     """
 
     scenario: int
@@ -49,6 +53,7 @@ class Trial(NamedTuple):
     verified: bool | None
     metrics: dict[str, float]
     damage: list[tuple[str, float, float]]
+    ties: dict[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +80,11 @@ class Experiment:
         cases = self._cases(0, self.fleets)
         for case in cases:
             warm_up(case.problem, self.method, Settings(progress=progress))
+            if self.territory.switching is not None:
+                warm_up_switching(case, Settings(progress=progress))
         return cases[0]
 
-    def solve(self, problem: Problem) -> Solution:
+    def solve(self, case: Case) -> Solved:
         """Solve as every machine would."""
         settings = Settings(
             time_limit_s=self.effort if self.method == "mip" else math.inf,
@@ -86,10 +93,10 @@ class Experiment:
             memory_mb=_WORKER_MEMORY_MB,
             threads=1,
         )
-        solution = run_method(problem, self.method, settings)
-        if solution.interrupted:
+        solved = solve_case(case, self.method, settings)
+        if solved.solution.interrupted:
             raise KeyboardInterrupt  # A search that was cut short must not be kept as a result.
-        return solution
+        return solved
 
     def _cases(self, scenario: int, crew_counts: Iterable[int]) -> list[Case]:
         damage = self.storms.damage(scenario, self.territory)
@@ -100,14 +107,20 @@ class Experiment:
                 f"Scenario {scenario}: {error} In a study, --area keeps storms away from there."
             ) from None
 
-    def _trial(self, task: Task, case: Case) -> Trial:
-        solution = self.solve(case.problem)
+    def _trial(self, task: Task, unswitched: Case) -> Trial:
+        case, solution, ties_open = self.solve(unswitched)
         times = timeline(case.problem, solution.routes)
         verified = None
         if len(case.crews) == task.replayed_count:
             verified = verify(case, times, check_limits=False, progress=silent).verified
         customers, kw = self.territory.customers.count, self.territory.load_kw
-        shares = blame(case, times.finish).tolist()
+        metrics, ties = reliability(case.restored_min(times), customers, kw), None
+        if ties_open is not None and case.switching is not None:
+            restored_min = unswitched.restored_min(timeline(unswitched.problem, ties_open))
+            without = reliability(restored_min, customers, kw)["customer_minutes"]
+            metrics[TIES_OPEN_MINUTES] = without
+            ties = _split(without - metrics["customer_minutes"], case.switching.carried)
+        shares = share_customer_minutes(case, times).tolist()
         return Trial(
             task.scenario,
             len(case.crews),
@@ -115,23 +128,35 @@ class Experiment:
             solution.objective,
             solution.lower_bound,
             verified,
-            reliability(case.restored_min(times), customers, kw),
+            metrics,
             [(job.element, job.repair_min, shares[i]) for i, job in enumerate(case.jobs)],
+            ties,
         )
 
 
-def blame(case: Case, finish_min: Floats) -> Floats:
-    """Split each customer minute equally among the unrepaired faults that keep it dark."""
-    parent, load_fault = case.problem.parent, case.precedence.load_fault
-    counts = case.territory.customers.count
-    customers = np.bincount(load_fault + 1, counts, len(parent) + 1)[1:]
+def share_customer_minutes(case: Case, times: Timeline) -> Floats:
+    """Split each customer minute equally among the unrepaired faults on its normal feed.
+
+    A load that switching holds back after the last of them counts against that one.
+    """
+    parent, counts = case.precedence.parent, case.territory.customers.count
+    waiting: dict[tuple[int, float], float] = defaultdict(float)
+    back_min = case.restored_min(times)
+    for load in np.flatnonzero(case.precedence.load_fault >= 0):
+        waiting[case.precedence.load_fault[load], back_min[load]] += counts[load]
     shares = np.zeros(len(parent))
-    for fault in np.flatnonzero(customers):
+    for (fault, until_min), customers in sorted(waiting.items()):
         chain = [fault]
         while parent[chain[-1]] >= 0:
             chain.append(parent[chain[-1]])
-        chain.sort(key=lambda each: finish_min[each])
+        chain.sort(key=lambda each: times.finish[each])
         unrepaired = np.arange(len(chain), 0, -1)
-        between_min = np.diff(finish_min[chain], prepend=0.0)
-        shares[chain] += customers[fault] * np.cumsum(between_min / unrepaired)
+        ends_min = np.append(np.minimum(times.finish[chain[:-1]], until_min), until_min)
+        shares[chain] += customers * np.cumsum(np.diff(ends_min, prepend=0.0) / unrepaired)
     return shares
+
+
+def _split(saved: float, carried: Mapping[str, float]) -> dict[str, float]:
+    """Share a saving among the ties, by the customer minutes of power that each gave."""
+    total = sum(carried.values())
+    return {tie: saved * each / total for tie, each in carried.items() if each > 0}

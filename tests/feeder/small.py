@@ -35,16 +35,23 @@ def _engine():
     return Engine(lambda what: None)
 
 
-def on_engine(job, *arguments):
-    """Run a child's job in this process, which saves half a second for each test."""
+@contextlib.contextmanager
+def engine_here():
+    """An engine in this process, which saves half a second for each test."""
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         engine = _engine()
         engine.api.Basic.DataPath(scratch)
         try:
-            return job(engine, silent, *arguments)
+            yield engine
         finally:
             engine.rebuild(Script("set defaultbasefrequency=60", {}))
             engine.api.Basic.DataPath(tempfile.gettempdir())
+
+
+def on_engine(job, *arguments):
+    """Run a child's job in this process."""
+    with engine_here() as engine:
+        return job(engine, silent, *arguments)
 
 
 def read(folder, master, others=None, coords=None):

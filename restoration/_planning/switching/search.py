@@ -10,6 +10,8 @@ from contextlib import closing
 from dataclasses import replace
 from operator import attrgetter
 
+import numpy as np
+
 from restoration._planning.again.stability import unchanged_routes
 from restoration._planning.case import Case
 from restoration._planning.supply import LoadSupply
@@ -22,6 +24,7 @@ from restoration._solver.methods import run_method, warm_up
 from restoration._solver.problem import Routes
 from restoration._solver.settings import Settings
 from restoration._solver.solution import Solution
+from restoration._solver.supply import Gate
 from restoration._solver.timeline import timeline
 
 _STEP = "Choosing the switching"
@@ -68,6 +71,12 @@ def plan_switching(
     )
 
 
+def warm_up_switching(case: Case, settings: Settings) -> None:
+    """Compile or load the solver for problems with a supply."""
+    no_gates = LoadSupply([Gate()], np.full(len(case.is_waiting), -1))
+    warm_up(case.with_supply(no_gates).problem, "auto", settings)
+
+
 def switch_along(case: Case, routes: Routes, rules: SwitchingRules, settings: Settings) -> Case:
     """The switching for routes that are not to be changed, so with no visit to a manual switch."""
     with closing(PowerFlows(rules.limits, Budget(settings))) as flows:
@@ -93,7 +102,7 @@ class _Search:
         self._bests: list[Candidate] = []
         self._ties_open = room.switch(ties_open.routes, 0.0, every_tie)
         self._seen: dict[Routes, set[Barrier]] = {}
-        warm_up(room.case.with_supply(room.without_limits()).problem, "auto", settings)
+        warm_up_switching(room.case, settings)
         self._polished: Candidate | None = None
         self.lower_bound = 0.0
         self.is_interrupted = ties_open.interrupted

@@ -18,7 +18,7 @@ from restoration._report.page.charts import Axis, count_axis, time_axis
 from restoration._report.page.render import render_page
 from restoration._report.page.table import TextTable
 from restoration._report.scene import scene_of
-from restoration._report.study_wording import proof_line, replay_line
+from restoration._report.study_wording import proof_line, replay_line, tie_rows
 from restoration._study.study_data import StudyData
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ def study_page(study: StudyData, territory: Territory) -> str:
         gains=_gains(study.gains),
         spans=list(spans.head(_SPANS_SHOWN).itertuples()),
         map=_cost_map(territory, spans),
+        ties=_ties_table(study),
         checks=[proof_line(study), replay_line(study)],
     )
 
@@ -96,6 +97,13 @@ def spread_table(spread: pd.DataFrame, measure: str) -> TextTable:
         for row in spread[spread["measure"] == measure].itertuples()
     ]
     return TextTable(("Crews", "Mean", "5%", "Median", "95%"), rows, words=("Crews",))
+
+
+def _ties_table(study: StudyData) -> TextTable | None:
+    if not (rows := tie_rows(study)):
+        return None
+    columns = [heading.capitalize() for heading in rows[0]]
+    return TextTable(columns, rows[1:], words=columns[:1])
 
 
 def _interval(row: Any, measure: str) -> str:
