@@ -11,7 +11,7 @@ from restoration._planning.baselines import at_least_the_rules
 from restoration._planning.case import Case
 from restoration._planning.supply import supply_of
 from restoration._planning.switching.search import plan_switching
-from restoration._planning.zones import Zones
+from restoration._planning.zones import Zones, one_way_branches
 from restoration._solver.methods import GREEDY_RULES, run_method
 from restoration._solver.problem import Routes
 from restoration._solver.settings import Settings
@@ -49,7 +49,9 @@ def unused_ties(case: Case, times: Timeline, bus_min: Mapping[str, float]) -> li
     names = [t.name for t in ties if len({bus_min.get(bus, np.inf) for bus in t.buses}) > 1]
     if not names:
         return []
-    zones = Zones(territory.topology, case.damaged, names)
+    zones = Zones(
+        territory.topology, case.damaged, {*names, *one_way_branches(territory.feeder, names)}
+    )
     closable = {zones.link_of[name]: Gate() for name in names}
     gates, load_gate = supply_of(zones, len(case.jobs), closable)
     by_ties_min = np.append(gate_times(gates, times.finish.tolist()), np.nan)[load_gate]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from restoration._feeder.data import FeederData
 from restoration._planning.precedence import Topology
 
 GRID = 0
@@ -166,6 +167,22 @@ class Zones:
                 wanted = _all_of(needs.get(each, ()) for each in {cell[node] for node in nodes})
                 groups[wanted, self.zone_of[load.terminal.bus]].append(position)
         self.groups = [LoadGroup(*key, loads) for key, loads in groups.items()]
+
+
+def one_way_branches(feeder: FeederData, ties: Iterable[str]) -> set[str]:
+    """The fuses and regulators that some ties could feed from behind."""
+    parent, spans = feeder.tree.parent, set()
+    for end in (bus for tie in ties for bus in feeder.buses_of(tie)):
+        bus = end
+        while (above := parent.get(bus)) is not None and frozenset((bus, above)) not in spans:
+            spans.add(frozenset((bus, above)))
+            bus = above
+    return {
+        branch.name
+        for branch in feeder.branches
+        if branch.device == "fuse" or branch.name in feeder.regulated_bus
+        if branch.closed and frozenset(branch.buses) in spans
+    }
 
 
 def _held_open(

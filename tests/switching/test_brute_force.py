@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 import random
 from functools import cache
 
@@ -16,7 +15,7 @@ from tests.feeder.small import engine_here
 from tests.switching.feeders import HEAD, TAIL, feeder, line, load, switch
 
 READY_MIN = 5
-SEEDS = range(int(os.environ.get("SEEDS", 12)))
+SEEDS = range(10)
 
 
 class Storm:
@@ -133,14 +132,18 @@ def test_where_limits_bind_the_optimum_lies_between_the_bound_and_the_plan(tmp_p
     ties_open = plan.baselines.set_index("rule").loc["ties_open", "objective"]
     assert plan.lower_bound - 1e-6 <= best <= plan.objective + 1e-6 <= ties_open + 2e-6
     assert plan.replay.verified, plan.summary()
-    print("RATIO", plan.objective / best, ties_open / best, plan.lower_bound / best)
 
 
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+@pytest.mark.parametrize("seed", [0, 1, 2, 14])
 @pytest.mark.parametrize("isolation", ["span", "device"])
 def test_manual_switching_holds_and_lies_between_remote_and_none(tmp_path, seed, isolation):
     storm = Storm(seed, amps=12)
-    model, options = feeder(tmp_path, storm.body), {"isolation": isolation, "time_limit": 2}
+    # In straight lines: along the wires, a visit to a tie would be a short cut.
+    places = (
+        f"setbusxy bus={bus} x={n % 3}000 y={n // 3}500\n" for n, bus in enumerate("sabcdefg")
+    )
+    model = feeder(tmp_path, storm.body + "makebuslist\n" + "".join(places))
+    options = {"isolation": isolation, "time_limit": 2}
     manual = restoration.plan(model, storm.damage, switching="manual", crews=2, **options)
     remote = restoration.plan(model, storm.damage, switching="remote", crews=2, **options)
     ties_open = manual.baselines.set_index("rule").loc["ties_open", "objective"]

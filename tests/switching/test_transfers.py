@@ -169,6 +169,14 @@ def test_with_switching_off_a_tie_within_reach_is_told(tmp_path, broken, is_told
     assert plan.switching.empty
 
 
+def test_a_tie_behind_a_fuse_is_not_told(tmp_path):
+    body = ring(middle=line("b-c")).replace(load("c"), "")
+    body += "new fuse.bc monitoredobj=line.bc ratedcurrent=100\n"
+    assert not any(
+        "could reach" in n for n in planned(tmp_path, body, damage(sa=9), "off").warnings
+    )
+
+
 def test_the_files_hold_the_sheet_and_replay_by_themselves(tmp_path):
     out, model = tmp_path / "out", feeder(tmp_path, ring(THIN))
     plan = restoration.plan(model, damage(sa=300), switching="remote", start="2026-01-31", out=out)

@@ -138,6 +138,19 @@ class ControlRoom:
                 return Candidate(routes, tuple(switched))
             routes = tuple(tuple(job for job in route if job not in idle) for route in routes)
 
+    def struck_ties(self, routes: Routes, candidate: Candidate) -> set[Barrier]:
+        """A barrier at each tie that some routes visit in vain."""
+        struck = set(chain(*routes)).difference(*candidate.routes)
+        return {
+            Barrier(feeder, Arc(link, zone), Arc(link, zone))
+            for feeder, (network, visits) in enumerate(
+                zip(self.networks, self._visits, strict=True)
+            )
+            for link, job in visits.items()
+            if job in struck and link in network.ties
+            for zone in network.links[link].zones
+        }
+
     def as_if_all_were_visited(self, routes: Routes, least_share: float) -> Candidate:
         """No plan, but it shows which limits manual switching would meet, and what to open."""
         times, switched = timeline(self.case.problem, routes), []

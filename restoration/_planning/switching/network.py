@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from restoration._feeder.sheet import SwitchRule
 from restoration._planning.precedence import Topology
-from restoration._planning.zones import GRID, Zones
+from restoration._planning.zones import GRID, Zones, one_way_branches
 from restoration._solver.problem import Floats
 
 # Above this many times the ties' voltage, a link belongs to the subtransmission.
@@ -45,13 +45,8 @@ class Network(Zones):
         named = feeder.branch_named
         ties = [name for name in switches if not named[name].closed and named[name].when_closed]
         tapped = feeder.regulated_bus
-        one_way = {
-            name
-            for name in _above(topology, ties)
-            if name in tapped or named[name].device == "fuse"
-        }
         workable = [name for name in switches if named[name].closed]
-        super().__init__(topology, damaged, {*ties, *workable, *one_way})
+        super().__init__(topology, damaged, {*ties, *workable, *one_way_branches(feeder, ties)})
         self.damaged = damaged
         self.remote_min: dict[int, float] = {}
         self.manual_min: dict[int, float] = {}
@@ -116,15 +111,3 @@ class Network(Zones):
                         tree[other] = Arc(link, zone)
                         queue.append(other)
         return tree
-
-
-def _above(topology: Topology, ties: Sequence[str]) -> set[str]:
-    """The branches between the ends of the ties and their sources."""
-    feeder, parent = topology.feeder, topology.feeder.tree.parent
-    spans = set()
-    for end in (bus for tie in ties for bus in feeder.buses_of(tie)):
-        bus = end
-        while (above := parent.get(bus)) is not None and frozenset((bus, above)) not in spans:
-            spans.add(frozenset((bus, above)))
-            bus = above
-    return {b.name for b in feeder.branches if b.closed and frozenset(b.buses) in spans}

@@ -206,6 +206,10 @@ class _Search:
             if self._room.has_manual:
                 visited = self._room.as_if_all_were_visited(candidate.routes, _ROUGH_SHARE)
                 self._seen[routes] |= visited.barriers
+                told = {(each.feeder, each.tie.link) for each in self._seen[routes]}
+                struck = self._room.struck_ties(routes, candidate)
+                self._seen[routes] |= {b for b in struck if (b.feeder, b.tie.link) not in told}
+                self._seen.setdefault(candidate.routes, self._seen[routes])
         return self._seen[routes]
 
     @property
