@@ -9,7 +9,7 @@ import numpy as np
 from restoration._planning.calendars import calendar_of
 from restoration._planning.case import Case
 from restoration._planning.duties import Duties, assign_duties
-from restoration._planning.precedence import AmbiguousFeedError, Flags, Precedence
+from restoration._planning.precedence import Flags, NoForestError, Precedence
 from restoration._planning.sites import place_of, site_of
 from restoration._planning.supply import LoadSupply, any_of, supply_of
 from restoration._planning.territory import Territory
@@ -35,7 +35,7 @@ def build_case(
         precedence = territory.topology.precedence(elements)
         # Blocked work may have opened a loop, which the repairs alone do not show.
         is_forest = not (blocked and territory.feeder.tree.loops)
-    except AmbiguousFeedError:
+    except NoForestError:
         precedence, is_forest = territory.topology.radial.precedence(elements), False
     job_sites = [site_of(territory, job) for job in jobs]
     starts = [

@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._errors import InputError
 from restoration._feeder.data import FeederData, Member
 from restoration._options import Isolation
 from restoration._planning.isolation import Outages
@@ -25,8 +24,8 @@ from restoration._solver.problem import Ints
 Flags = NDArray[np.bool_]
 
 
-class AmbiguousFeedError(InputError):
-    """The damage does not make a forest. A plan then takes a supply, and a study draws again."""
+class NoForestError(Exception):
+    """The damage leaves loads with two ways to be fed, or cuts phases that reach them apart."""
 
 
 class Precedence(NamedTuple):
@@ -74,7 +73,7 @@ class Topology:
         top_down = np.lexsort((-flags.sum(axis=0), -flags[: len(by_load)].sum(axis=0)))
         parent, lowest = _chain_up(flags, top_down)
         lowest_of = {0: -1, **dict(zip(sets, lowest, strict=True))}
-        _check_nesting(elements, parent, top_down, {each: lowest_of[each] for each in by_load})
+        _check_nesting(parent, top_down, {each: lowest_of[each] for each in by_load})
 
         # A tie, or a span of a whole loop, darkens nothing. It hangs below what feeds it.
         for fault in np.flatnonzero(~flags.any(axis=0)).tolist():
@@ -140,12 +139,10 @@ class Topology:
             everything ^ what_ifs if is_live else 0
             for what_ifs, is_live in zip(lit, self.graph.intact, strict=True)
         ]
-        self._check_one_feed(elements, out_until, needs)
+        self._check_one_feed(out_until, needs)
         return needs
 
-    def _check_one_feed(
-        self, elements: Sequence[str], out_until: dict[str, int], needs: list[int]
-    ) -> None:
+    def _check_one_feed(self, out_until: dict[str, int], needs: list[int]) -> None:
         """Refuse a node that stays dark when all that it needs is repaired, and nothing else."""
         what_if = {repaired: bit for bit, repaired in enumerate(set(needs))}
         still_out = {
@@ -154,23 +151,9 @@ class Topology:
         }
         out = {name: still_out[faults] for name, faults in out_until.items()}
         lit = self.graph.supplied(out, len(what_if))
-        dark = {
-            self.graph.bus_of[node]
-            for node, repaired in enumerate(needs)
-            if self.graph.intact[node] and not lit[node] >> what_if[repaired] & 1
-        }
-        if not dark:
-            return
-        needed_there = _union(needs[n] for bus in dark for n in self.graph.live_nodes(bus))
-        bordering = _union(
-            faults for name, faults in out_until.items() if dark & set(self.feeder.buses_of(name))
-        )
-        first_bus = next(bus for bus in self.feeder.tree.parent if bus in dark)
-        raise AmbiguousFeedError(
-            f"The damage to {_listed(elements, bordering & ~needed_there or bordering)} leaves bus "
-            f"{first_bus} with two ways to be fed, round a loop. Open one switch or line of that "
-            "loop in the model, so that the feeder is radial there."
-        )
+        for node, repaired in enumerate(needs):
+            if self.graph.intact[node] and not lit[node] >> what_if[repaired] & 1:
+                raise NoForestError
 
 
 def _union(sets: Iterable[int]) -> int:
@@ -214,21 +197,11 @@ def _last_alike(sets: Flags, top_down: NDArray[np.intp]) -> Ints:
     return np.array([last[each] for each in membership], dtype=np.int64)
 
 
-def _check_nesting(
-    elements: Sequence[str], parent: Ints, top_down: NDArray[np.intp], lowest_of: dict[int, int]
-) -> None:
+def _check_nesting(parent: Ints, top_down: NDArray[np.intp], lowest_of: dict[int, int]) -> None:
     """Refuse loads whose needs are not a path from a root, as when phases arrive apart."""
     path = {-1: 0}
     for fault in top_down.tolist():
         path[fault] = path[int(parent[fault])] | 1 << fault
     for needed, lowest in lowest_of.items():
         if path[lowest] != needed:
-            raise AmbiguousFeedError(
-                f"The damage to {_listed(elements, path[lowest] ^ needed | 1 << lowest)} cuts "
-                "phases that reach the same loads by two ways, which no order of precedence can "
-                "describe. Put these repairs on one of those elements, each in its own row."
-            )
-
-
-def _listed(elements: Sequence[str], faults: int) -> str:
-    return " and ".join(dict.fromkeys(e for fault, e in enumerate(elements) if faults >> fault & 1))
+            raise NoForestError

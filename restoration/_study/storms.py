@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from restoration._feeder.parts import Branch
 from restoration._options import STORM_FAULTS, check_count, check_positive
 from restoration._options.keywords import StormOptions
 from restoration._phrases import counted
-from restoration._planning.precedence import AmbiguousFeedError
+from restoration._planning.precedence import NoForestError
 from restoration._planning.territory import Territory
 from restoration._solver.problem import MAX_FAULTS, Floats
 from restoration._study.area import lines_within
@@ -44,16 +45,13 @@ class Storms:
     assumptions: tuple[str, ...]
 
     def damage(self, scenario: int, territory: Territory) -> Damage:
-        """One storm. Damage that leaves a zone with two ways to be fed is drawn again."""
+        """One storm. Damage that leaves two ways to feed a zone is drawn again, up to a point."""
         for jobs in self._draws(scenario):
-            try:
+            with suppress(NoForestError):
                 if territory.feeder.tree.loops:
                     territory.topology.precedence([job.element for job in jobs])
-            except AmbiguousFeedError as error:
-                last_error = error
-            else:
-                return Damage(f"Scenario {scenario}", jobs)
-        raise InputError(f"None of {_MAX_DRAWS} storms left the feeder radial. {last_error}")
+                break
+        return Damage(f"Scenario {scenario}", jobs)
 
     def _draws(self, scenario: int) -> Iterator[tuple[Job, ...]]:
         random = np.random.default_rng([self.seed, scenario])

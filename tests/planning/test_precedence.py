@@ -4,8 +4,7 @@ import random
 import networkx as nx
 import pytest
 
-from restoration import InputError
-from restoration._planning.precedence import Topology
+from restoration._planning.precedence import NoForestError, Topology
 from tests.models import ABC, sketch
 
 RING = "s-a a-b b-c c-a c-d"
@@ -50,8 +49,8 @@ def test_a_span_of_a_whole_loop_darkens_nobody():
     ]
 
 
-def test_a_zone_with_two_feeds_is_refused_by_name():
-    with pytest.raises(InputError, match=r"to line\.ab and line\.ca leaves bus b with two ways"):
+def test_a_zone_with_two_feeds_makes_no_forest():
+    with pytest.raises(NoForestError):
         waits(sketch(RING), ["line.sa", "line.ab", "line.ca", "line.cd"])
 
 
@@ -69,7 +68,7 @@ def test_a_loop_whose_sides_carry_other_phases_is_no_loop():
     loads = {"one": ("c", (1,)), "two": ("c", (2,)), "all": ("c", ABC)}
     feeder = sketch("s-a.1 a-c.1 s-b.23 b-c.23", loads)
     assert waits(feeder, ["line.sa1"]) == {"one": {0}, "two": set(), "all": {0}}
-    with pytest.raises(InputError, match="by two ways"):
+    with pytest.raises(NoForestError):
         waits(feeder, ["line.sa1", "line.sb23"])
 
 
@@ -118,7 +117,7 @@ def test_the_forest_agrees_with_reachability_in_every_state(seed):
     if all(bus in lit(state) for bus, state in least.items()):
         assert waits(feeder, elements) == least
     else:
-        with pytest.raises(InputError, match="two ways"):
+        with pytest.raises(NoForestError):
             waits(feeder, elements)
 
     finishes = [(element, 10.0 * (fault + 1)) for fault, element in enumerate(elements)]

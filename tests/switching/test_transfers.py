@@ -245,3 +245,15 @@ def test_a_reference_storm_is_proven(data, tie_storms):
     plan = restoration.plan(model, tie_storms / reference["file"], switches=switches)
     assert (plan.status, plan.replay.verified) == ("optimal", True)
     assert plan.objective == pytest.approx(reference["no_limits"], abs=0.01)
+
+
+def test_a_load_whose_phases_arrive_apart_waits_for_both_ways(tmp_path):
+    wire = "new line.{0}{1} bus1={0}.{2} bus2={1}.{2} phases={3} length=1 units=km\n"
+    body = "".join(wire.format(*ends, "1", 1) for ends in ("sa", "ac"))
+    body += "".join(wire.format(*ends, "2.3", 2) for ends in ("sb", "bc")) + load("c")
+    body += (
+        "new load.one bus1=c.1 phases=1 kv=7.2 kw=9\nnew load.two bus1=c.2 phases=1 kv=7.2 kw=9\n"
+    )
+    plan = planned(tmp_path, body, damage(sa=10, sb=50), "off")
+    first, second = plan.repairs["finish_min"]
+    assert back_min(plan) == {"one": first, "two": second, "c": second}
