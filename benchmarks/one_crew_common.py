@@ -7,7 +7,6 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from restoration._progress import silent
 from restoration._solver.instance import problem_from
 from restoration._solver.one_crew import BidpTuning, solve_one_crew, warm_up
 from restoration._solver.problem import Problem
@@ -53,7 +52,7 @@ def timed(
     problem: Problem, method: str = "auto", tuning: BidpTuning | None = None, **limits: float
 ) -> Result:
     """All the time from the problem to the answer, less compilation."""
-    warm_up(method, silent)
+    warm_up(method, Settings(**limits), problem.num_faults)
     began = time.perf_counter()
     outcome = solve_one_crew(problem, method, Settings(**limits), tuning or BidpTuning())
     seconds = time.perf_counter() - began

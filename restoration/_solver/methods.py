@@ -71,7 +71,7 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
         if method != "mip":
             from restoration._solver import one_crew
 
-            one_crew.warm_up(method, settings.progress)
+            one_crew.warm_up(method, settings, problem.num_faults)
     elif method in ("bidp", "mip"):
         raise InputError(
             f"The method '{method}' plans for one crew that does not stop to rest. "

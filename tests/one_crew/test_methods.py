@@ -10,7 +10,6 @@ import pytest
 from numba.core import event
 
 from restoration._errors import InputError
-from restoration._progress import silent
 from restoration._solver.budget import Budget
 from restoration._solver.one_crew import BidpTuning, warm_up
 from restoration._solver.one_crew.bidp import Bidp
@@ -159,7 +158,7 @@ def test_a_large_problem_gets_a_plan_and_a_bound_with_no_time_at_all(method):
 
 
 def test_a_smaller_memory_budget_makes_smaller_layers():
-    warm_up("bidp", silent)
+    warm_up("bidp", Settings(), 40)
     peaks_mb = []
     for memory_mb in (20, 4096):
         tracemalloc.start()
@@ -171,7 +170,7 @@ def test_a_smaller_memory_budget_makes_smaller_layers():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_nothing_compiles_or_loads_after_the_warm_up(method):
-    warm_up(method, silent)
+    warm_up(method, Settings(effort=0.1), 310)
     with event.install_recorder("numba:compiler_lock") as recorder:
         for seed, n in enumerate([1, 2, 9, 20, 33, 70, 310]):
             solve(random_problem(seed, n), method, effort=0.1)

@@ -1,6 +1,5 @@
 """The solver for one crew with no shifts. Importing it does not import numba."""
 
-from restoration._progress import Progress
 from restoration._solver.one_crew.tuning import EXACT, BidpTuning
 from restoration._solver.problem import Problem
 from restoration._solver.settings import Outcome, Settings
@@ -17,8 +16,8 @@ def solve_one_crew(
     return methods.solve(problem, method, settings, tuning)
 
 
-def warm_up(method: str, progress: Progress) -> None:
-    """Compile or load every kernel that the method can use."""
+def warm_up(method: str, settings: Settings, faults: int) -> None:
+    """Compile or load every kernel that the method can use on so many faults, or one less."""
     from restoration._solver.one_crew import methods
 
-    methods.warm_up(method, progress)
+    methods.warm_up(method, settings, faults)

@@ -5,6 +5,8 @@ import math
 
 import numpy as np
 
+from restoration._solver.one_crew.dp.endings import no_endings
+from restoration._solver.one_crew.ng.bound import NgBound
 from restoration._solver.one_crew.run import Run
 from restoration._solver.one_crew.search import Search
 from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian
@@ -17,17 +19,26 @@ from restoration._solver.one_crew.tables import (
     most_keys,
     no_keys,
 )
+from restoration._solver.settings import Settings
 
 _FIRST_EFFORT = 0.004
 _GROWTH = 4
 _MOST_FAULTS_FOR_QUICK_PROOF = 40
 _LEAST_LAYER_TO_TUNE = 1_000
+_LEAST_EFFORT_FOR_NG_ROUTES = 1
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
 # Shares of a round's effort.
 _SHARE_FOR_SEARCH = 0.8
 _SHARE_FOR_KEYS = 0.4
 _SHARE_FOR_MULTIPLIERS = 0.3
+_SHARE_FOR_NG_ROUTES = 1.0
+
+
+def may_use_ng_routes(n: int, settings: Settings) -> bool:
+    """Whether a run may get as far as the ng-route bound, and so needs its kernels."""
+    has_time = min(settings.time_limit_s, settings.effort) > _LEAST_EFFORT_FOR_NG_ROUTES
+    return has_time and _MOST_FAULTS_FOR_QUICK_PROOF < n <= MAX_GEOMETRY_FAULTS
 
 
 def solve_auto(run: Run) -> None:
@@ -43,6 +54,7 @@ def solve_auto(run: Run) -> None:
     if n <= _MOST_FAULTS_FOR_QUICK_PROOF:
         try_quick_proof(run, rules)
     subgradient = Subgradient(run, geometry)
+    ng_bound = None
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
         # The plan and the first multipliers soon stop improving, so their shares shrink after 1 s.
@@ -51,11 +63,19 @@ def solve_auto(run: Run) -> None:
         start = Sweep(run, rules, 1).layer
         lagrangian = subgradient.tuned(rules.lagrangian, start, tapered * _SHARE_FOR_MULTIPLIERS)
         rules = rules._replace(lagrangian=lagrangian)
+        if effort > _LEAST_EFFORT_FOR_NG_ROUTES and may_use_ng_routes(n, run.budget.settings):
+            ng_bound = ng_bound or NgBound(run, geometry, subgradient)
+            rules = rules._replace(endings=no_endings())
+            rules = rules._replace(
+                endings=ng_bound.improve(lagrangian, effort * _SHARE_FOR_NG_ROUTES)
+            )
         count = most_keys(effort * _SHARE_FOR_KEYS, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
-        if search.driving_dominates and min(count, n) > len(rules.keys.faults):
+        if not ng_bound and search.driving_dominates and min(count, n) > len(rules.keys.faults):
             rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
-        limit = widest(n, run.memory_bytes - rules.keys.after.nbytes)
+        limit = widest(
+            n, run.memory_bytes - rules.keys.after.nbytes - (ng_bound.nbytes if ng_bound else 0)
+        )
         width = min(limit, _width(n, effort))
         _beam(run, rules, width, subgradient)
         effort *= _GROWTH

@@ -35,29 +35,36 @@ def no_lagrangian(n: int) -> QPathTable:
 
 
 class Subgradient:
-    """Makes tables of q-paths for one problem, whose weights must not all be 0."""
+    """Makes tables of q-paths for one problem, whose weights must not all be 0.
+
+    Attributes:
+        unit: The weight of one unit of the `demands`.
+        into: For each fault, the cost for one unit of the way to it from each place.
+        bonus: That of all blocks. Only the top of a block has no mate above it.
+    """
 
     def __init__(self, run: Run, geometry: Geometry) -> None:
         self._run = run
         model, n = run.model, run.size
-        self._unit = unit_of(model.weight)
-        self._demands = spread_demands(model, self._unit)
-        into = np.ascontiguousarray((geometry.drive + model.repair).T * self._unit)
+        self.unit = unit_of(model.weight)
+        self.demands = spread_demands(model, self.unit)
+        self.into = into = np.ascontiguousarray((geometry.drive + model.repair).T * self.unit)
         np.fill_diagonal(into, np.inf)
-        shape = (int(self._demands.carried.sum()) + 1, n + 1)
+        self.bonus = float(self.demands.bonus[self.demands.mate >= np.arange(n)].sum())
+        shape = (int(self.demands.carried.sum()) + 1, n + 1)
         self._q_paths = QPaths(into, np.empty(shape, np.int64), np.empty(shape))
         self._effort_per_level = _EFFORT_PER_ARC * n * n
 
     def tuned(self, table: QPathTable, layer: Layer, effort: float) -> QPathTable:
         """A table for this layer, from the multipliers of another; or that, if effort is short."""
-        sample = _Sample(layer, self._demands.carried)
+        sample = _Sample(layer, self.demands.carried)
         top = int(sample.levels.max())
         rounds = int(effort / (_EFFORT_PER_ROUND + self._effort_per_level * top))
         if rounds < _FEWEST_ROUNDS or top == 0:
             return table
-        marginal, scale = self._marginal_costs()
+        marginal, scale = self.marginal_costs()
         start = table.multipliers if table.demands.carried.any() else marginal
-        table = QPathTable(self._demands, start.copy(), np.empty_like(self._q_paths.second))
+        table = QPathTable(self.demands, start.copy(), np.empty_like(self._q_paths.second))
         ascent = Ascent(partial(self._evaluate, table, sample), start, scale)
         ascent.climb(self._run.cost, min(rounds, _MOST_ROUNDS))
         table.multipliers[:] = ascent.best
@@ -65,12 +72,17 @@ class Subgradient:
         table.cheapest[:] -= (GUARD - 1) * np.abs(table.multipliers).sum()
         return table
 
-    def _marginal_costs(self) -> tuple[Floats, Floats]:
+    def q_paths(self, table: QPathTable) -> QPaths:
+        """The cheapest q-paths of a table that was tuned here."""
+        self._fill(table._replace(cheapest=np.empty_like(table.cheapest)), len(table.cheapest) - 1)
+        return self._q_paths
+
+    def marginal_costs(self) -> tuple[Floats, Floats]:
         """What each fault adds to the best plan, as a first multiplier, and its steps' scale."""
-        run, demands = self._run, self._demands.carried
+        run, demands = self._run, self.demands.carried
         order = run.incumbent[demands[run.incumbent] > 0]
         arcs = self._q_paths.into[order, np.append(run.size, order[:-1])]
-        repairs = run.model.repair[order] * self._unit
+        repairs = run.model.repair[order] * self.unit
         dark = demands.sum() - np.cumsum(demands[order])
         multipliers, scale = np.zeros((2, run.size))
         delay = repairs + np.median(arcs - repairs)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from restoration._solver.one_crew.dp.backward import step_backward
 from restoration._solver.one_crew.dp.dominance import Geometry
+from restoration._solver.one_crew.dp.endings import Endings, no_endings
 from restoration._solver.one_crew.dp.forward import Pruning, Tables, empty_scratch, step_forward
 from restoration._solver.one_crew.dp.keys import KeyTable
 from restoration._solver.one_crew.dp.lagrangian import QPathTable
@@ -42,12 +43,15 @@ class Rules(NamedTuple):
     geometry: Geometry
     keys: KeyTable
     lagrangian: QPathTable
+    endings: Endings = no_endings()
     tree: bool = True
     dominance: bool = True
 
     def tables(self, model: Model) -> Tables:
         """What the kernels look up."""
-        return Tables(self.geometry, self.keys, self.lagrangian, bool(model.repair.any()))
+        return Tables(
+            self.geometry, self.keys, self.lagrangian, self.endings, bool(model.repair.any())
+        )
 
 
 class Sweep:

@@ -13,6 +13,7 @@ from restoration._solver.one_crew.dp.dominance import (
     follow,
     skips_a_fault,
 )
+from restoration._solver.one_crew.dp.endings import Endings, drop_below_trunk, ending_bounds
 from restoration._solver.one_crew.dp.fast_min import fast_min
 from restoration._solver.one_crew.dp.horn import (
     Blocks,
@@ -45,6 +46,7 @@ class Tables(NamedTuple):
     geometry: Geometry
     keys: KeyTable
     lagrangian: QPathTable
+    endings: Endings
     has_repairs: bool
 
 
@@ -72,7 +74,7 @@ class Scratch(NamedTuple):
 
     Attributes:
         rest: A bound on the cost after the fault, if it comes next.
-        relaxed: The same from the Lagrangian table alone.
+        relaxed: The same from one Lagrangian table alone.
         beyond: The weight that it holds and a table leaves out.
         cost: The cheapest way to it, which extends the path `origin`.
         rival: A cost above which another path with the same set is better.
@@ -98,9 +100,9 @@ def empty_scratch(n: int) -> Scratch:
 
 @lean_subroutine
 def _bound_by_tables(
-    model: Model, tables: Tables, count: int, dark: float, scratch: Scratch
+    model: Model, tables: Tables, members: Ints, count: int, dark: float, scratch: Scratch
 ) -> None:
-    """For each next fault, the better of the two tables' bounds, each with what it leaves out."""
+    """For each next fault, the best of the tables' bounds, each with what it leaves out."""
     remaining, blocks = scratch.remaining, scratch.blocks
     rest, relaxed = scratch.rest, scratch.relaxed
     key_bounds(model, tables.keys, remaining, count, rest)
@@ -111,9 +113,16 @@ def _bound_by_tables(
             repairs = horn_repair_cost(model, remaining, count, blocks)
             for fault in remaining.left[:count]:
                 rest[fault] += cost_after(remaining, blocks, repairs, dark, fault)
-    if len(tables.lagrangian.cheapest) > 1:
-        lagrangian_bounds(tables.lagrangian, remaining, count, relaxed)
-        weight_beyond_demands(model, tables.lagrangian.demands, remaining, scratch.beyond)
+    demands = tables.lagrangian.demands
+    for table in range(
+        int(len(tables.lagrangian.cheapest) > 1) + int(len(tables.endings.starts) > 0)
+    ):
+        weight_beyond_demands(model, demands, remaining, scratch.beyond)
+        if table == 0:
+            lagrangian_bounds(tables.lagrangian, remaining, count, relaxed)
+        else:
+            ending_bounds(tables.endings, demands, members, remaining, count, relaxed)
+            drop_below_trunk(tables.endings, remaining, count, scratch.beyond)
         _add_distance_bound(tables.geometry, remaining, count, scratch.beyond, relaxed)
         for fault in remaining.left[:count]:
             rest[fault] = max(rest[fault], relaxed[fault])
@@ -121,11 +130,10 @@ def _bound_by_tables(
 
 @lean_subroutine
 def _bound_the_rest(
-    model: Model, tables: Tables, pruning: Pruning, count: int, dark: float, scratch: Scratch
+    model: Model, pruning: Pruning, count: int, dark: float, scratch: Scratch
 ) -> None:
-    """For each next fault, the best of the bounds on what follows it."""
+    """Raise the tables' bound on what follows each next fault to those that need no table."""
     remaining, blocks, rest = scratch.remaining, scratch.blocks, scratch.rest
-    _bound_by_tables(model, tables, count, dark, scratch)
     value = 0.0
     if pruning.tree:
         find_durations(model, remaining, count)
@@ -200,7 +208,8 @@ def step_forward(
     depth, written = layer.paths.shape[1], 0
     for group in range(begin, end):
         count, dark = find_remaining(model, layer.sets[group], remaining)
-        _bound_the_rest(model, tables, pruning, count, dark, scratch)
+        _bound_by_tables(model, tables, layer.sets[group], count, dark, scratch)
+        _bound_the_rest(model, pruning, count, dark, scratch)
         paths = range(layer.starts[group], layer.starts[group + 1])
         for path in paths:
             place = layer.paths[path, depth - 1] if depth else count

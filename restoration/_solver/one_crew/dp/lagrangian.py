@@ -110,7 +110,7 @@ def count_visits(
 
 
 @lean_subroutine
-def _bonus(demands: Demands, remaining: Remaining, fault: int) -> tuple[float, int]:
+def block_bonus(demands: Demands, remaining: Remaining, fault: int) -> tuple[float, int]:
     """The bonus of a fault's block if all of it is left, and the size of the block."""
     mate, size = demands.mate[fault], 1
     while mate != fault:
@@ -121,17 +121,27 @@ def _bonus(demands: Demands, remaining: Remaining, fault: int) -> tuple[float, i
 
 
 @lean_subroutine
+def left_to_earn(
+    demands: Demands, multipliers: Floats, remaining: Remaining, count: int
+) -> tuple[int, float]:
+    """The demand of the faults left, and the sum of their multipliers and bonuses."""
+    level, owed = 0, 0.0
+    for index in range(count):
+        fault = remaining.left[index]
+        bonus, size = block_bonus(demands, remaining, fault)
+        level += demands.carried[fault]
+        owed += multipliers[fault] + bonus / size
+    return level, owed
+
+
+@lean_subroutine
 def lagrangian_bounds(table: QPathTable, remaining: Remaining, count: int, bound: Floats) -> None:
     """For each fault left, bound the cost that follows it if it comes next."""
-    demands, level, owed = table.demands, 0, 0.0
+    demands = table.demands
+    level, owed = left_to_earn(demands, table.multipliers, remaining, count)
     for index in range(count):
         fault = remaining.left[index]
-        bonus, size = _bonus(demands, remaining, fault)
-        level += demands.carried[fault]
-        owed += table.multipliers[fault] + bonus / size
-    for index in range(count):
-        fault = remaining.left[index]
-        rest = owed - table.multipliers[fault] - _bonus(demands, remaining, fault)[0]
+        rest = owed - table.multipliers[fault] - block_bonus(demands, remaining, fault)[0]
         bound[fault] = rest + table.cheapest[level - demands.carried[fault], fault]
 
 

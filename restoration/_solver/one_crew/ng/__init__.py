@@ -1,0 +1,1 @@
+"""The ng-route bound, for problems that the first second of `auto` leaves open."""

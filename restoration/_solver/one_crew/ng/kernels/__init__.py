@@ -1,0 +1,1 @@
+"""Kernels of the ng-route bound. They compile only for problems that may need them."""
