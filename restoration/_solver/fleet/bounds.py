@@ -28,19 +28,28 @@ class Pool(NamedTuple):
     """Crews whose time is counted together, on a calendar that is no worse than any of theirs.
 
     Attributes:
-        lead: For each crew, the work on that calendar that passes before it can take a job.
+        late: For each of the `members`, the work on that calendar that passes before it sets out.
+        lead: The same, before it can take a job.
     """
 
     available: float
     shift: float
     rest: float
     able: NDArray[np.bool_]
+    members: list[int]
+    late: Floats
     lead: Floats
 
     def worked_by(self, times: Floats) -> Floats:
         """The most work of one crew by each time, with the overrun that `Crew.clock` allows."""
         elapsed = np.maximum(0, times - self.available)
         return _work_within(elapsed, self.shift, self.rest) * (1 + 2e-9)
+
+    def clock(self, worked: Floats) -> Floats:
+        """The earliest time at which one crew has done each amount of work."""
+        rests = np.maximum(0, np.ceil(worked / self.shift - 2e-9) - 1)
+        times: Floats = self.available + worked + rests * self.rest
+        return times
 
     def capacity_by(self, times: Floats) -> Floats:
         """The most that all the crews can do of the jobs' durations by each time."""
@@ -202,7 +211,7 @@ def _pool(fleet: Fleet, limits: Earliest, members: list[int]) -> Pool:
     if rest > 0:
         late = _work_within(np.maximum(0, late - rest), shift, rest)
     able = fleet.allowed[members].any(axis=0) | (limits.duration == 0)
-    return Pool(available, shift, rest, able, late + limits.lead[members])
+    return Pool(available, shift, rest, able, members, late, late + limits.lead[members])
 
 
 def _work_within(elapsed: Floats, shift: float, rest: float) -> Floats:
