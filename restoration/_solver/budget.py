@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import partial
 from time import perf_counter
 from typing import TypeVar
@@ -49,6 +50,13 @@ class Budget:
                 share = 1 - self.work_left / (self.settings.effort * WORK_PER_EFFORT)
             self.settings.progress(self.step, share)
         return 0.0 if self._stopped else max(0.0, limit_s - spent_s)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, as compiling is no part of a run."""
+        began = perf_counter()
+        yield
+        self._began += perf_counter() - began
 
     def run(self, tasks: Sequence[Callable[[], T]], *, side_by_side: bool = True) -> list[T]:
         """The results of independent tasks, in their order."""

@@ -17,6 +17,7 @@ class Settings:
         effort: A limit counted in work and not in time, so that it gives the same answer on any
             machine. One unit is about a second of one core.
         threads: How many cores to use. The answer does not depend on it.
+        wants_bound: False if only the routes are of use, which spares the dearest bound.
     """
 
     time_limit_s: float = SOLVE_TIME_LIMIT_S
@@ -25,6 +26,7 @@ class Settings:
     memory_mb: float = MEMORY_MB
     threads: int = 2
     progress: Progress = silent
+    wants_bound: bool = True
 
 
 class Outcome(NamedTuple):

@@ -1,6 +1,6 @@
 """Lower bounds from the limited time of a few pools of crews: Horn's, and the Lagrangian one."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Generator, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -81,18 +81,21 @@ def horn_bound(fleet: Fleet, limits: Earliest, horizon: float) -> float:
     return float(weight.sum() * chords.min(initial=times[above][0]))
 
 
-def lagrangian_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) -> Iterator[float]:
+def lagrangian_bounds(
+    fleet: Fleet, limits: Earliest, lit: Floats, work: float
+) -> Generator[float, None, Relaxation | None]:
     """Lower bounds, mostly rising, with a slice of the `work` between one and the next.
 
     The times at which some good plan lights the faults set the grid and the first multipliers.
+    Returns the last relaxation, if there was work for any.
     """
     weight = fleet.faults["weight"]
     pools = make_pools(fleet, limits)
     if not pools:
-        return
+        return None
     offset = 0.3 * float(weight @ lit / weight.sum())
     relaxation, horizon = None, 1.2 * lit[weight > 0].max()
-    limits = limits._replace(lit=_after_path_work(fleet, limits, pools, horizon))
+    limits = limits._replace(lit=after_path_work(fleet, limits, pools, horizon))
     for buckets, share, most, first_step, last_step in _STAGES:
         buckets = min(buckets, _MOST_CELLS // len(weight))
         step_work = _WORK_PER_CELL * buckets * (len(weight) + 5) * (1 + len(pools))
@@ -108,6 +111,7 @@ def lagrangian_bounds(fleet: Fleet, limits: Earliest, lit: Floats, work: float) 
         at_once = max(1, int(SLICE_WORK / step_work))
         for start in range(0, len(steps), at_once):
             yield ascend(fleet, relaxation, steps[start : start + at_once])
+    return relaxation
 
 
 def _capacity(pools: list[Pool], times: Floats) -> Floats:
@@ -123,7 +127,7 @@ def _path_work(fleet: Fleet, limits: Earliest) -> Floats:
     return work
 
 
-def _after_path_work(fleet: Fleet, limits: Earliest, pools: list[Pool], horizon: float) -> Floats:
+def after_path_work(fleet: Fleet, limits: Earliest, pools: list[Pool], horizon: float) -> Floats:
     """The earliest times again: no fault is lit before the crews can do all the work above it.
 
     Left to itself the relaxation would light a part of its load after a part of that work.

@@ -46,7 +46,9 @@ def make_network(
         length=length,
         near=np.ascontiguousarray(near, np.int32),
         near_drive=np.ascontiguousarray(near_drive, np.int32),
-        far_drive=np.ascontiguousarray(np.minimum.reduceat(drive, first_job[:-1], axis=1), np.int32),
+        far_drive=np.ascontiguousarray(
+            np.minimum.reduceat(drive, first_job[:-1], axis=1), np.int32
+        ),
         cluster=np.searchsorted(first_job, np.arange(count), side="right") - 1,
         first_job=first_job,
         first_drive=np.ascontiguousarray(first_drive, np.int32),
@@ -82,6 +84,7 @@ def _legs(fleet: Fleet, pool: Pool, paid: Flags) -> tuple[Ints, Floats, Floats]:
     sites = fleet.faults[faults]
     origins = np.append(sites["place"], place[pool.members])
     legs = fleet.travel[np.ix_(origins, sites["place"])] + sites["repair"]
+    legs[len(faults) :][~fleet.allowed[np.ix_(pool.members, faults)]] = np.inf
     for job in np.flatnonzero(~paid[faults]):
         np.minimum(legs, legs[:, job, None] + legs[job], out=legs)
     kept = np.flatnonzero(paid[faults])

@@ -1,11 +1,14 @@
 """One run of the fleet solver: dispatch rules, a short search, a try at a proof, a long search."""
 
 import math
+from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from restoration._solver import dispatch
 from restoration._solver.budget import WORK_PER_EFFORT, Budget
+from restoration._solver.fleet.beside import LEAST_GAP, BoundBeside, route_bounds_within
 from restoration._solver.fleet.bounds import horn_bound, lagrangian_bounds
 from restoration._solver.fleet.earliest import earliest
 from restoration._solver.fleet.labels import MOST_CREWS, MOST_FAULTS, prepare
@@ -19,13 +22,14 @@ from restoration._solver.fleet.model import (
 from restoration._solver.fleet.neighbourhood import make_nearby
 from restoration._solver.fleet.search import Search
 from restoration._solver.fleet.sweep import TOLERANCE, SweepResult, deepen, sweep
-from restoration._solver.problem import Problem, Routes
+from restoration._solver.problem import Floats, Problem, Routes
 from restoration._solver.settings import Outcome, Settings
 from restoration._solver.timeline import timeline
 
 _OTHER_RULES = (dispatch.most_customers_first, dispatch.weight_per_distance, dispatch.nearest_first)
 _QUICK_PROOF_WORK = 3e8
 _MOST_PROOF_WORK = 6e10
+_BOUND_SHARE = 0.15
 
 
 class Run:
@@ -47,7 +51,7 @@ class Run:
         if self._cost > 0:
             horn = horn_bound(self._fleet, self._limits, float(listed.lit.max()))
             self._lower_bound = max(self._lower_bound, horn)
-        self._lagrangian_bound = 0.0
+        self._beside = BoundBeside(self._budget)
         self._search: Search | None = None
 
     def solve(self, *, try_proof: bool) -> None:
@@ -63,11 +67,12 @@ class Run:
         small = len(fleet.faults) <= MOST_FAULTS and len(fleet.crews) <= MOST_CREWS
         if try_proof and small and not self._proven(search):
             self._prove(search)
+            self._offer(to_routes(fleet, search.incumbent[1]))
+            if not self._proven(search):
+                self._search_beside(search, math.inf, self._route_bounds())
         elif not self._proven(search):
-            self._bound_and_search(search, math.inf)
-        if not self._proven(search):
-            budget.step = "Improving the routes"
-            search.improve(math.inf, self._lower_bound * (1 + TOLERANCE))
+            bounds = chain(self._lagrangian_bounds(), self._route_bounds())
+            self._search_beside(search, math.inf, bounds)
         self._offer(to_routes(fleet, search.incumbent[1]))
         self._search = None
         self._offer(to_routes(fleet, search.polish()))
@@ -80,7 +85,7 @@ class Run:
         """The best plan and bound so far."""
         if self._search is not None:
             self._offer(to_routes(self._fleet, self._search.incumbent[1]))
-        bound = max(self._lower_bound, self._lagrangian_bound)
+        bound = max(self._lower_bound, self._beside.value)
         # Twice the tolerance, as the kernels and `timeline` round their sums differently.
         proven = bound >= self._cost * (1 - 2 * TOLERANCE)
         return Outcome(self._routes, self._cost if proven else bound, proven, interrupted)
@@ -100,7 +105,7 @@ class Run:
         work = min(_QUICK_PROOF_WORK, 0.15 * self._work)
         self._learn(search, sweep(tables, root, search.incumbent[0], budget, work))
         if not self._proven(search):
-            self._bound_and_search(search, 0.3 * self._work)
+            self._search_beside(search, 0.3 * self._work, self._lagrangian_bounds())
         if not self._proven(search):
             budget.step = "Proving the routes optimal"
             work = min(_MOST_PROOF_WORK, 0.5 * self._work, budget.work_left)
@@ -121,21 +126,25 @@ class Run:
             search.incumbent = cost, assignment
         self._lower_bound = max(self._lower_bound, result.lower_bound)
 
-    def _bound_and_search(self, search: Search, search_work: float) -> None:
-        """Work out the Lagrangian bound on one core while the search goes on."""
-        budget = self._budget
-        budget.step = "Improving the routes"
-        work = min(0.15 * self._work, 5e3 * len(self._fleet.faults) ** 3, 1e10)
-        budget.work_left -= work
-        wait_for_bound = budget.start(lambda: self._raise_bound(work))
-        search.improve(search_work, self._lower_bound * (1 + TOLERANCE))
-        wait_for_bound()
-        self._lower_bound = max(self._lower_bound, self._lagrangian_bound)
+    def _search_beside(self, search: Search, work: float, bounds: Iterator[float]) -> None:
+        """Search, while one core first works through the bounds."""
+        self._budget.step = "Improving the routes"
+        with self._beside.rising(bounds):
+            search.improve(work, self._lower_bound * (1 + TOLERANCE))
+        self._lower_bound = max(self._lower_bound, self._beside.value)
 
-    def _raise_bound(self, work: float) -> None:
-        lit = timeline(self._problem, self._routes).lit[original_numbers(self._fleet)]
-        # With one thread the search waits for this, so it must leave half of the time.
-        leave_s = 0.5 * min(self._budget.seconds_left(), 1e9)
-        bounds = lagrangian_bounds(self._fleet, self._limits, lit, work)
-        while self._budget.seconds_left() > leave_s and (bound := next(bounds, None)) is not None:
-            self._lagrangian_bound = max(self._lagrangian_bound, bound)
+    def _lagrangian_bounds(self) -> Iterator[float]:
+        """Charges the budget for the route bound too, which takes most of the share."""
+        work = min(_BOUND_SHARE * self._work, 5e3 * len(self._fleet.faults) ** 3, 1e10)
+        self._budget.work_left -= work
+        return lagrangian_bounds(self._fleet, self._limits, self._lit(), work)
+
+    def _route_bounds(self) -> Iterator[float]:
+        if self._lower_bound > (1 - LEAST_GAP) * self._cost:
+            return iter(())
+        return route_bounds_within(
+            self._budget, _BOUND_SHARE, self._fleet, self._limits, self._lit()
+        )
+
+    def _lit(self) -> Floats:
+        return timeline(self._problem, self._routes).lit[original_numbers(self._fleet)]

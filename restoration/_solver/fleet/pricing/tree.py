@@ -1,4 +1,4 @@
-"""The tree's side of the route bound: when to light each fault, and how the pay then changes."""
+"""The tree's side of the route bound: when to light each fault."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,6 @@ class Tree(NamedTuple):
         parent: For a root, the number of faults.
         times: The time of each knot. The last stands for all later times too.
         soonest: For each fault, the first knot at which it may be lit.
-        latest: And the last.
         least: Faults × knots: the least cost of a subtree whose top is lit at the knot.
         lit: For each fault, the knot that it picked. Like `least`, it has a row above the roots.
     """
@@ -24,7 +23,6 @@ class Tree(NamedTuple):
     weight: Floats
     times: Floats
     soonest: Ints
-    latest: Ints
     least: Floats
     lit: Ints
 
@@ -43,7 +41,7 @@ def cheapest_lighting(tree: Tree, pay: Floats) -> float:
         own, above, best = tree.least[fault], tree.least[tree.parent[fault]], np.inf
         for knot in range(knots - 1, -1, -1):
             cost = own[knot] + tree.weight[fault] * tree.times[knot] + pay[fault, knot]
-            own[knot] = cost if tree.soonest[fault] <= knot <= tree.latest[fault] else np.inf
+            own[knot] = cost if knot >= tree.soonest[fault] else np.inf
             best = min(best, own[knot])
             above[knot] += best
     for fault in range(count):
@@ -52,28 +50,3 @@ def cheapest_lighting(tree: Tree, pay: Floats) -> float:
             lit = knot if own[knot] < own[lit] else lit
         tree.lit[fault] = lit
     return float(tree.least[count, 0])
-
-
-@lean_kernel
-def adjust_pay(
-    lit: Ints, repairs: Floats, trend: Floats, pay: Floats, floor: Floats, step: float, memory: float, clip: float, hope: float
-) -> None:
-    """Steepen a fault's pay where it is lit but not yet repaired, and flatten it in the other case.
-
-    It never rises with time and ends at 0. `repairs` is cleared for the next samples.
-    """
-    count, knots = pay.shape
-    for fault in range(count):
-        done, later, old_later = 0.0, 0.0, 0.0
-        for knot in range(knots):
-            done += repairs[fault, knot]
-            repairs[fault, knot] = done
-        for knot in range(knots - 2, -1, -1):
-            short = max(-clip, (1.0 if knot >= lit[fault] else 0.0) - repairs[fault, knot])
-            trend[fault, knot] += (1 - memory) * (short - trend[fault, knot])
-            drop, old_later = pay[fault, knot] - old_later, pay[fault, knot]
-            if True:
-                later += max(0.0, drop + (drop + floor[fault, knot]) * step * (trend[fault, knot] + hope * short))
-            pay[fault, knot] = later
-        for knot in range(knots):
-            repairs[fault, knot] = 0.0

@@ -9,7 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._solver.fleet.pricing.lanes import LANES, filled, load, numbered, plus, store, where_above, where_equal
+from restoration._solver.fleet.pricing.lanes import (
+    LANES,
+    filled,
+    load,
+    numbered,
+    plus,
+    store,
+    where_above,
+    where_equal,
+)
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.problem import Floats, Ints
 
@@ -105,7 +114,9 @@ def _add_best_sequel(network: Network, values: Values, job: int, begin: int) -> 
     """Add what follows the job to its pay, in one block of steps."""
     steps, finish, best = len(network.knot), begin + network.length[job], filled(0)
     for cluster in range(network.far_drive.shape[1]):
-        there = load(values.of_cluster, cluster, min(steps, finish + network.far_drive[job, cluster]))
+        there = load(
+            values.of_cluster, cluster, min(steps, finish + network.far_drive[job, cluster])
+        )
         best = where_above(there, best, there, best)
     second, successor, here = best, filled(-1), filled(job)
     for slot in range(network.near.shape[1]):
@@ -179,7 +190,7 @@ def _choices(network: Network, values: Values, job: int, before: int, finish: in
     for slot in range(neighbours):
         other, step = network.near[job, slot], min(steps, finish + network.near_drive[job, slot])
         table = values.second if values.successor[other, step] == job else values.best
-        earned[slot] = -1.0 if other == before else table[other, step]
+        earned[slot] = -np.inf if other == before else table[other, step]
     for cluster in range(network.far_drive.shape[1]):
         step = min(steps, finish + network.far_drive[job, cluster])
         earned[neighbours + cluster] = values.of_cluster[cluster, step]
