@@ -81,6 +81,8 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
         from restoration._solver import fleet
 
         fleet.warm_up(settings.progress)
+        if method not in GREEDY_RULES:
+            fleet.warm_up_route_bound(problem, settings)
 
 
 def _run(

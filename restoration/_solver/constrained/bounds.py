@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver import dispatch
+from restoration._solver.budget import Budget
 from restoration._solver.constrained.forests import (
     forest_of,
     job_order,
@@ -16,6 +17,7 @@ from restoration._solver.constrained.forests import (
 )
 from restoration._solver.constrained.kernels.clock import earliest_finishes
 from restoration._solver.constrained.model import Layout
+from restoration._solver.fleet.beside import route_bounds_within
 from restoration._solver.fleet.bounds import horn_bound, lagrangian_bounds
 from restoration._solver.fleet.earliest import earliest as fleet_earliest
 from restoration._solver.fleet.model import make_fleet, original_numbers
@@ -93,6 +95,14 @@ def fleet_bounds(relaxed: Relaxation, work: float) -> Iterator[float]:
         yield fixed_cost + horn_bound(fleet, limits, float(lit.max()))
         for bound in lagrangian_bounds(fleet, limits, lit[original_numbers(fleet)], work):
             yield fixed_cost + bound
+
+
+def priced_route_bounds(relaxed: Relaxation, budget: Budget, share: float) -> Iterator[float]:
+    """The fleet solver's route bounds, for a `share` of the effort."""
+    problem, fixed_cost, lit = relaxed
+    fleet = make_fleet(problem)
+    limits, lit = fleet_earliest(problem, fleet), lit[original_numbers(fleet)]
+    return (fixed_cost + bound for bound in route_bounds_within(budget, share, fleet, limits, lit))
 
 
 def _least_drives(problem: Problem, direct: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """One run: first routes, a bound and a warm start with rules dropped, a search, and a proof."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +9,19 @@ import numpy as np
 from restoration._errors import InputError
 from restoration._solver import dispatch
 from restoration._solver.budget import WORK_PER_EFFORT, Budget
-from restoration._solver.constrained.bounds import earliest_times, fleet_bounds, relaxation
+from restoration._solver.constrained.bounds import (
+    Relaxation,
+    earliest_times,
+    fleet_bounds,
+    priced_route_bounds,
+    relaxation,
+)
 from restoration._solver.constrained.forests import on_best_paths, without_rules
 from restoration._solver.constrained.model import lay_out
 from restoration._solver.constrained.proof import make_tables, prove, table_work
 from restoration._solver.constrained.search import Search
 from restoration._solver.dispatcher import completed, urgent_finish, without_waiting
+from restoration._solver.fleet.beside import LEAST_GAP, BoundBeside, prices_routes
 from restoration._solver.plain import has_plain_form
 from restoration._solver.problem import Problem, Routes
 from restoration._solver.rules import CrewsLeaveError, Rules
@@ -55,6 +62,8 @@ class Run:
         self._layout = lay_out(problem, due)
         self._earliest = earliest_times(self._layout)
         self._lower_bound = self._earliest_bound()
+        self._beside = BoundBeside(self._budget)
+        self._to_price: Relaxation | None = None
         self._search, self._settled = Search(self._layout, self._budget), False
         if given := rules.start or rules.previous:
             self._search.offer(completed(problem, given))
@@ -76,7 +85,8 @@ class Run:
         if not (only_search or (rules.previous and rules.move_cost)):
             self._start_from_forests()
         budget.step = "Improving the routes"
-        search.improve(math.inf, self._target())
+        with self._beside.rising(self._route_bounds(0.06)):
+            search.improve(math.inf, self._target())
         if search.routes != (rules.start or rules.previous):
             search.polish()
 
@@ -84,7 +94,9 @@ class Run:
         """Only raise the bound."""
         self._prove()
         self._relax(0.4)
-        return self._lower_bound
+        with self._beside.rising(self._route_bounds(0.4)):
+            pass
+        return max(self._lower_bound, self._beside.value)
 
     def stop(self) -> None:
         """End whatever is still running."""
@@ -93,6 +105,7 @@ class Run:
     def outcome(self, *, interrupted: bool) -> Outcome:
         """The best routes and bound so far."""
         self._search.drop_needless()
+        self._raise_bound(self._beside.value)
         timed = self._search.timed()
         if late := timed.overruns():
             raise CrewsLeaveError.of(late)
@@ -162,7 +175,10 @@ class Run:
         if count <= _MOST_JOBS_FOR_A_FLEET_PROOF or has_plain_form(relaxed.problem):
             outcome = self._solve_without_rules(relaxed.problem, "auto", 2 * share)
             self._raise_bound(relaxed.fixed_cost + outcome.lower_bound)
+            if not (outcome.proven or has_plain_form(relaxed.problem)):
+                self._to_price = relaxed
             return
+        self._to_price = relaxed
         work = min(share * self._work, 5e3 * count**3, 1e10)
         budget.work_left -= work + _DISPATCH_WORK_PER_JOB * count
         leave_s = max(0.0, 1 - 3 * share) * min(budget.seconds_left(), 1e9)
@@ -170,6 +186,13 @@ class Run:
             self._raise_bound(bound)
             if budget.seconds_left() <= leave_s:
                 return
+
+    def _route_bounds(self, share: float) -> Iterator[float]:
+        """The dearest bounds with the rules dropped, within the work that `_relax` has charged."""
+        close = self._lower_bound > (1 - LEAST_GAP) * self._search.cost
+        if self._to_price is None or close or not prices_routes(self._budget.settings):
+            return iter(())
+        return priced_route_bounds(self._to_price, self._budget, share)
 
     def _raise_bound(self, bound: float) -> None:
         self._lower_bound = max(self._lower_bound, bound)
@@ -204,6 +227,7 @@ class Run:
             effort=work / WORK_PER_EFFORT,
             time_limit_s=min(budget.seconds_left(), 1.5 * share * budget.settings.time_limit_s),
             progress=self._report,
+            wants_bound=False,
         )
         outcome = self._solver(relaxed, method, settings)
         budget.work_left -= work + _WARM_START_WORK_PER_JOB * count

@@ -11,7 +11,7 @@ from restoration._solver.budget import WORK_PER_EFFORT, Budget
 from restoration._solver.compiling import reporting_compilation
 from restoration._solver.fleet.earliest import Earliest, earliest
 from restoration._solver.fleet.model import Fleet, make_fleet
-from restoration._solver.fleet.route_bound import route_bounds
+from restoration._solver.fleet.pricing.bound import route_bounds
 from restoration._solver.problem import Floats, Problem
 from restoration._solver.settings import Settings
 
@@ -29,7 +29,7 @@ class BoundBeside:
 
     @contextmanager
     def rising(self, bounds: Iterator[float]) -> Iterator[None]:
-        """Work through the bounds on another core during the block, or before it if there is none."""
+        """Work through the bounds on another core during the block, or else before it."""
         wait = self._budget.start(lambda: self._follow(bounds))
         yield
         wait()
@@ -58,7 +58,7 @@ def route_bounds_within(
         load_route_kernels(settings.progress)
     work = WORK_PER_EFFORT * min(share * settings.effort, _SHARE_OF_TIME * settings.time_limit_s)
     work = min(work, 5e3 * len(lit) ** 3, 3e10)
-    return route_bounds(fleet, limits, lit, work, settings.memory_mb)
+    return route_bounds(fleet, limits, lit, work, settings.memory_mb / 2)
 
 
 def load_route_kernels(progress: Progress) -> None:

@@ -21,7 +21,7 @@ _FUNCTIONS_TO_COMPILE = 66
 
 
 def load_kernels(progress: Progress) -> None:
-    """After this, no kernel of the fleet solver compiles."""
+    """After this, no kernel of the fleet solver compiles, but for those of the route bound."""
     with reporting_compilation(progress, "the fleet solver", _FUNCTIONS_TO_COMPILE):
         _call_each()
 

@@ -1,1 +1,1 @@
-"""The kernels of the route bound, in a folder of their own so that they compile apart."""
+"""The route bound. Its kernels are in a folder of their own, so that they compile apart."""

@@ -20,7 +20,7 @@ from restoration._solver.fleet.bounds import Pool, after_path_work, lagrangian_b
 from restoration._solver.fleet.earliest import Earliest
 from restoration._solver.fleet.lagrangian import Relaxation
 from restoration._solver.fleet.model import Fleet
-from restoration._solver.fleet.network import make_network, make_values
+from restoration._solver.fleet.pricing.network import make_network, make_values
 from restoration._solver.fleet.pricing.pay import adjust_pay
 from restoration._solver.fleet.pricing.tree import Tree, cheapest_lighting
 from restoration._solver.fleet.pricing.walks import Network, best_walks, sample_walks
