@@ -1,11 +1,14 @@
 """The fleet solver beside the reference values and the list schedule.
 
-    python benchmarks/fleet.py [reference] [gaps] [proofs] [rules] [largest]
+    python benchmarks/fleet.py [reference] [gaps] [driving] [device] [proofs] [rules] [largest]
 
-RESTORATION_INSTANCES names the folder of instances. With no argument all the tables are made:
+RESTORATION_INSTANCES names the folder of instances, and RESTORATION_DATA that of the feeders. With
+no argument all the tables are made:
 
     reference  every `crews` instance in 10 s
     gaps       the larger heavy ones in 30 s, for the certified gap
+    driving    the larger light ones in 30 s, where drives make most of that gap
+    device     storms on ieee9500 with device isolation, skills and shifts, in 10 and 30 s
     proofs     how far proofs reach, on fresh storms drawn from the largest instances
     rules      a fresh storm with shifts, skills, late crews and begun repairs
     largest    how closely time limits are kept at 5,000 faults
@@ -23,11 +26,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import cdist
 
+import restoration
 from restoration._progress import silent
 from restoration._solver.dispatch import list_schedule
 from restoration._solver.fleet import solve_fleet, warm_up
+from restoration._solver.fleet.beside import load_route_kernels
 from restoration._solver.instance import problem_from
 from restoration._solver.problem import Crew, Problem, top_down
 from restoration._solver.settings import Settings
@@ -115,9 +121,30 @@ def reference() -> None:
     show_instances(references(), 10)
 
 
+def larger(kind: str) -> list[dict[str, str]]:
+    return [row for row in references() if kind in row["file"] and int(row["faults"]) >= 50]
+
+
 def gaps() -> None:
-    rows = [row for row in references() if "heavy" in row["file"] and int(row["faults"]) >= 50]
-    show_instances(rows, 30)
+    show_instances(larger("heavy"), 30)
+
+
+def driving() -> None:
+    show_instances(larger("light"), 30)
+
+
+def device() -> None:
+    feeder = restoration.load_feeder("ieee9500")
+    skills = ["line"] * 3 + ["tree"] * 2 + ["line; tree"]
+    crews = pd.DataFrame({"crew": range(6), "skills": skills, "shift_h": 16, "rest_h": 8})
+    show("60 faults, 6 crews", "List schedule", "Gap in 10 s", "Gap in 30 s", "Seconds of the 30")
+    for seed in range(3):
+        damage = restoration.draw_damage(feeder, faults=60, seed=seed)
+        damage["skill"] = ["tree", "line", "line"] * 20
+        plan = restoration.plan(feeder, damage, crews=crews, isolation="device", method="gid")
+        usual, longer = solve(plan.problem, 10), solve(plan.problem, 30)
+        listed, seconds = longer.against(listed_cost(plan.problem)), f"{longer.seconds:.2f}"
+        show(f"Storm {seed}", listed, usual.certificate(), longer.certificate(), seconds)
 
 
 def proofs() -> None:
@@ -175,10 +202,14 @@ def largest() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (reference, gaps, proofs, rules, largest)}
+    tables = {
+        table.__name__: table
+        for table in (reference, gaps, driving, device, proofs, rules, largest)
+    }
     if "RESTORATION_INSTANCES" not in os.environ or not set(sys.argv[1:]) <= set(tables):
         sys.exit(__doc__)
     warm_up(silent)
+    load_route_kernels(silent)
     for table in sys.argv[1:] or tables:
         tables[table]()
         print()

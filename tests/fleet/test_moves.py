@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from restoration._paths import cache_folder
-from restoration._solver import dispatch, jit
+from restoration._solver import dispatch, jit, kernel_cache
 from restoration._solver import fleet as fleet_package
 from restoration._solver.budget import Budget
 from restoration._solver.fleet.delta import accept_or_reject
@@ -30,7 +30,7 @@ def _attempt(fleet, nearby, state, one, other, threshold):
 @pytest.fixture
 def attempt(monkeypatch):
     """A kernel that is cached under the digest of the solver's source as well as of this folder."""
-    digest = jit._digest(Path(fleet_package.__file__).parent)
+    digest = kernel_cache._digest(Path(fleet_package.__file__).parent)
     root = Path(numba.config.CACHE_DIR or cache_folder("kernels"))
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(root / digest))
     return jit.lean_kernel(_attempt)

@@ -3,6 +3,7 @@
 Numba's own loops keep them in memory, and price walks several times more slowly.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -28,6 +29,9 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 _LANES = _LanesType("lanes")
 
 
+_intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     kinds = signature.args
     table = context.make_array(kinds[0])(context, builder, arguments[0])
@@ -36,7 +40,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(first, _VECTOR.as_pointer())
 
 
-@intrinsic
+@_intrinsic
 def load(_: Any, table: Any, row: Any, column: Any) -> Any:
     """`table[row, column : column + LANES]`, which must all be there."""
 
@@ -46,7 +50,7 @@ def load(_: Any, table: Any, row: Any, column: Any) -> Any:
     return _LANES(table, row, column), build
 
 
-@intrinsic
+@_intrinsic
 def store(_: Any, table: Any, row: Any, column: Any, lanes: Any) -> Any:
     """The reverse of `load`."""
 
@@ -56,7 +60,7 @@ def store(_: Any, table: Any, row: Any, column: Any, lanes: Any) -> Any:
     return types.none(table, row, column, lanes), build
 
 
-@intrinsic
+@_intrinsic
 def filled(_: Any, number: Any) -> Any:
     """The number in every lane."""
 
@@ -75,7 +79,7 @@ def _choice(comparison: str) -> Any:
 
         return _LANES(left, right, then, otherwise), build
 
-    return intrinsic(choose)
+    return _intrinsic(choose)
 
 
 where_above = _choice(">")
@@ -83,13 +87,13 @@ where_above = _choice(">")
 where_equal = _choice("==")
 
 
-@intrinsic
+@_intrinsic
 def plus(_: Any, left: Any, right: Any) -> Any:
     """The sum in each lane."""
     return _LANES(left, right), lambda _, builder, __, arguments: builder.fadd(*arguments)
 
 
-@intrinsic
+@_intrinsic
 def numbered(_: Any) -> Any:
     """0, 1, 2 and so on."""
     return _LANES(), lambda *_: _VECTOR(list(map(float, range(LANES))))

@@ -39,7 +39,9 @@ def make_network(
     first_job = np.append(np.unique(cluster, return_index=True)[1], count)
     first_drive = np.minimum(in_steps(first_legs) - length, steps)
     first_drive, crews = np.unique(first_drive, axis=0, return_counts=True)
-    at = np.interp(pool.clock(step * np.arange(steps)), times, np.arange(len(times)))
+    at = np.interp(
+        pool.clock(step * np.arange(steps, dtype=np.float64)), times, np.arange(len(times))
+    )
     knot = np.minimum(at.astype(np.int64), len(times) - 2)
     return Network(
         faults=faults,
@@ -84,7 +86,7 @@ def _legs(fleet: Fleet, pool: Pool, paid: Flags) -> tuple[Ints, Floats, Floats]:
     sites = fleet.faults[faults]
     origins = np.append(sites["place"], place[pool.members])
     legs = fleet.travel[np.ix_(origins, sites["place"])] + sites["repair"]
-    legs[len(faults) :][~fleet.allowed[np.ix_(pool.members, faults)]] = np.inf
+    legs[len(faults) :][~fleet.allowed[pool.members][:, faults]] = np.inf
     for job in np.flatnonzero(~paid[faults]):
         np.minimum(legs, legs[:, job, None] + legs[job], out=legs)
     kept = np.flatnonzero(paid[faults])
