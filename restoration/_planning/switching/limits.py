@@ -8,7 +8,7 @@ from restoration._planning.switching.flows import PowerFlows
 from restoration._planning.switching.network import Arc, Network
 from restoration._planning.zones import GRID
 
-_CHEAP_SHARE = 0.02
+_CHEAP_SHARE, _AFFORDABLE_SHARE = 0.02, 0.3
 UNKNOWN = Breach("time", "", 0.0)
 
 
@@ -74,12 +74,27 @@ class Verdicts:
         if not states or moved in self._confirmed:
             return None
         found = self._flows.first_breach(self._network, states, caution=0)
+        found = found or self._first_breach_afresh(course, states)
         if found is None:
             self._confirmed.add(moved)
             return None
         refusal = Refusal(moments[found[0]], found[1])
         self._learn_from(course, refusal)
         return refusal
+
+    def _first_breach_afresh(
+        self, course: Course, states: list[State]
+    ) -> tuple[int, Breach] | None:
+        """Where that is affordable, each state must also hold from the intact feeder's taps."""
+        if self._flows.share_of(self._network, len(states)) > _AFFORDABLE_SHARE:
+            return None
+        for number, state in enumerate(states):
+            whole = sum(area.arcs for area in set(self._areas(course, 1 << number).values()))
+            if course.with_ties >> number & 1 and whole not in self._solved:
+                if found := self._flows.first_breach(self._network, [state], caution=0):
+                    return number, found[1]
+                self._solved[whole] = None
+        return None
 
     def _learn_from(self, course: Course, refusal: Refusal) -> None:
         """If the taps alone made the breach, the margins widen. If not, less load did not hold
