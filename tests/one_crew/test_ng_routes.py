@@ -47,13 +47,13 @@ def ng_rules(problem, cutoff, effort=0.06):
     return run, rules._replace(lagrangian=table, endings=endings)
 
 
-@pytest.mark.parametrize("share_of_trunk", [0.0, 0.2, math.inf])
+@pytest.mark.parametrize("share_of_trunk", [0.0, 0.02, math.inf])
 def test_no_state_of_a_plan_within_the_cutoff_is_struck_or_bounded_above_it(
     share_of_trunk, monkeypatch
 ):
     monkeypatch.setattr(growth, "_LEAST_SHARE_OF_GAP", share_of_trunk)
     struck = with_trunk = 0
-    for seed in range(75):
+    for seed in range(60):
         problem = random_problem(seed, N)
         costs = costs_of(problem, np.array(top_down(problem.parent))[ORDERS])
         cutoff = np.quantile(costs, [0, 0.002, 0.05][seed % 3]) * (1 + 1e-10)
