@@ -118,7 +118,7 @@ def many() -> None:
 def shared() -> None:
     """Split crews start where shared ones do, and each feeder gets the whole time limit."""
     print("\n| Feeders | Faults | Crews | Split | Shared | Gain |\n|--:|--:|--:|--:|--:|--:|")
-    for copies, crews, seed in ((3, 4, 1), (6, 10, 2), (12, 24, 3)):
+    for copies, crews, seed in ((3, 4, 1), (6, 10, 2), (12, 24, 3), (20, 60, 4)):
         table = write_district(SMALL, copies)
         faults = np.random.default_rng(seed).integers(3, 30, copies).tolist()
         damage, counts = draw_storms(SMALL, faults, seed), shares(crews, faults)

@@ -18,6 +18,7 @@ class Settings:
             machine. One unit is about a second of one core.
         threads: How many cores to use. The answer does not depend on it.
         wants_bound: False if only the routes are of use, which spares the dearest bound.
+        start: Good routes for a fleet with no rules. The answer is no worse.
     """
 
     time_limit_s: float = SOLVE_TIME_LIMIT_S
@@ -27,6 +28,7 @@ class Settings:
     threads: int = 2
     progress: Progress = silent
     wants_bound: bool = True
+    start: Routes = ()
 
 
 class Outcome(NamedTuple):

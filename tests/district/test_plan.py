@@ -1,11 +1,16 @@
 """A district is planned as its feeders would be if they were merged by hand."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import restoration
+from restoration._planning import split_start
 from restoration._planning.district_topology import DistrictTopology
 from restoration._planning.precedence import Topology
+from restoration._solver.methods import run_method
+from restoration._solver.settings import Settings
+from restoration._solver.timeline import timeline
 from tests.district.feeders import DAMAGE, as_merged, lonlat, write_merged
 
 
@@ -160,3 +165,18 @@ def test_a_study(district):
     by_feeder = study.spans.groupby("feeder")["customer_minutes_per_storm"].sum()
     assert study.verified and len(by_feeder) == 3
     assert by_feeder.sum() == pytest.approx(study.scenarios["customer_minutes"].mean())
+
+
+def test_a_large_storm_is_searched_from_the_crews_split(district, monkeypatch):
+    monkeypatch.setattr(split_start, "LEAST_FAULTS", 1)
+    crews = pd.DataFrame({"crew": list("abc"), "feeder": ["south", "north", "east"]})
+    steps = []
+    case = restoration.plan(
+        district, DAMAGE, crews=crews, workers=1, progress=lambda step, _: steps.append(step)
+    )._data.case
+    assert steps.count("Planning each feeder") == 3
+    groups = [np.arange(3), np.arange(3, 5), np.arange(5, 7)]
+    split = split_start.split_routes(case.problem, groups, Settings(effort=0.1))
+    assert list(map(sorted, split)) == [[5, 6], [0, 1, 2], [3, 4]]
+    hurried = run_method(case.problem, "search", Settings(effort=1e-9, start=split))
+    assert hurried.objective <= timeline(case.problem, split).objective

@@ -45,6 +45,8 @@ class Run:
         self._routes = dispatch.list_schedule(problem)
         listed = timeline(problem, self._routes)
         self._cost = listed.objective
+        if settings.start:
+            self._offer(settings.start)
         self._fleet = make_fleet(problem)
         self._limits = earliest(problem, self._fleet)
         self._lower_bound = math.fsum(self._fleet.faults["weight"] * self._limits.lit)
@@ -64,6 +66,7 @@ class Run:
             return
         start = self._cost, to_assignment(fleet, self._routes)
         search = self._search = Search(fleet, nearby, self._limits.duration, start, budget)
+        search.keeps_shape = self._routes is budget.settings.start
         small = len(fleet.faults) <= MOST_FAULTS and len(fleet.crews) <= MOST_CREWS
         if try_proof and small and not self._proven(search):
             self._prove(search)

@@ -17,6 +17,7 @@ _WORK_WORTH_A_THREAD = 1e6
 _WORTHWHILE_GAIN = 2e-4
 # Temperatures are in units of a usual drive, times the weight that waits for a crew.
 _HOTTEST, _COLDEST = 0.9, 0.012
+_SKIPPED_HEAT = 0.4
 # The spread weights count this much beside the true ones at first, and fade out.
 _FIRST_SMOOTHING, _SMOOTHING_ENDS = 0.7, 0.9
 # A round has up to so many epochs, and after each the worker that is behind takes the other's plan.
@@ -65,12 +66,14 @@ class Search:
 
     Attributes:
         incumbent: The least cost so far and its plan. It is whole even if a round is interrupted.
+        keeps_shape: Whether it starts from a plan that is too good to be melted whole.
     """
 
     def __init__(
         self, fleet: Fleet, nearby: Nearby, duration: Floats, start: Incumbent, budget: Budget
     ) -> None:
         self.incumbent, self._budget, settings = start, budget, budget.settings
+        self.keeps_shape = False
         seeds = np.random.SeedSequence(settings.seed % 2**64).generate_state(_WORKERS, np.uint64)
         self._workers = [_Worker(fleet, nearby, seed) for seed in seeds]
         self._spread = spread_weights(fleet, duration)
@@ -122,7 +125,9 @@ class Search:
             worker.load(self.incumbent[1])
         stages = max(6, int((max(0.0, work) / 5e4) ** 0.5), int(work / (4 * SLICE_WORK)))
         epoch, epochs = 0, min(_MOST_EPOCHS, len(self._spread) // _FAULTS_PER_EPOCH)
-        for done in paced(self._budget, stages, self._spare_s):
+        skipped = _SKIPPED_HEAT if self.keeps_shape else 0.0
+        for share in paced(self._budget, stages, self._spare_s):
+            done = skipped + (1 - skipped) * share
             smoothing = _FIRST_SMOOTHING * max(0.0, 1 - done / _SMOOTHING_ENDS)
             temperature = _HOTTEST * (_COLDEST / _HOTTEST) ** done * (1 + smoothing)
             self._stage(workers, smoothing, temperature, work / stages)
