@@ -16,7 +16,7 @@ from restoration._phrases import counted, duration, some_of
 from restoration._solver.problem import MAX_FAULTS
 from restoration._tables import damage_columns, dates
 from restoration._tables.job import Damage, Job
-from restoration._tables.members import LeftOutError
+from restoration._tables.members import LeftOutError, is_feeder_heading
 from restoration._tables.names import Names, element_names
 from restoration._tables.old_columns import pass_over_notes
 from restoration._tables.repair_times import (
@@ -149,7 +149,11 @@ class _Reader:
             blocked="Marked blocked" if status == "blocked" else None,
             crew=table.value(row, "crew", values.label),
             carried=row.carried,
-            notes=row.notes,
+            notes={
+                heading: text
+                for heading, text in row.notes.items()
+                if not (member and is_feeder_heading(heading))
+            },
             after=self._after(row),
             not_before=table.value(row, "not_before", values.text),
             not_before_min=not_before_min or 0.0,

@@ -72,7 +72,8 @@ def read_feeder_table(source: TableSource) -> Listing:
             if listed.setdefault(name, feeder) != feeder:
                 raise CellError(f"the feeder '{name}' is listed twice. Give each its own name.")
     table.raise_problems()
-    return Listing(path.stem, path, list(listed.values()), table.warnings)
+    name = _UNNAMED if path.stem.lower() == _LAYOUT.kind else path.stem
+    return Listing(name, path, list(listed.values()), table.warnings)
 
 
 def list_feeders(masters: Mapping[Any, FilePath | FeederData]) -> Listing:

@@ -38,6 +38,11 @@ def render(template: str, **fields: Any) -> str:
     return _environment().get_template(template).render(fields)
 
 
+def _template(name: str) -> str:
+    """Without its indentation, which would be a tenth of a large page."""
+    return re.sub(r"(?m)^ +", "", _read(f"templates/{name}"))
+
+
 def _read(name: str) -> str:
     return (_FOLDER / name).read_text(encoding="utf-8")
 
@@ -45,7 +50,7 @@ def _read(name: str) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_FOLDER / "templates"),
+        loader=jinja2.FunctionLoader(_template),
         autoescape=True,
         optimized=False,  # Each template is filled once, so optimising it costs more than it saves.
         undefined=jinja2.StrictUndefined,
