@@ -114,6 +114,8 @@ def compared(objective: float, best_objective: float) -> str:
 def verdict_lines(replay: ReplayData) -> list[str]:
     """Whether OpenDSS agrees, and the first loads where it does not."""
     loads = counted(replay.trace.loads_replayed, "load")
+    if replay.trace.not_replayed and not replay.trace.loads_replayed and replay.verified:
+        return ["Replay: no feeder has damage, so there is nothing to verify."]
     if replay.verified and replay.trace.not_replayed:
         return [
             f"Replay: verified in OpenDSS, for each of {loads} on the feeders with damage. Not "

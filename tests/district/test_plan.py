@@ -48,6 +48,7 @@ def test_switching_is_as_merged_by_hand(district, merged, switching):
     assert_same(plan, planned_by_hand(merged, damage, switching=switching))
     closed = plan.switching.query("action == 'close' and element.str.endswith('ce')")
     assert set(closed["element"]) == {"east/line.ce", "south/line.ce"}
+    assert all(f"from bus {step.feeder}/" in step.reason for step in closed.itertuples())
     assert plan.to_dict()["replay"]["not_replayed"] == ["north"]
 
 

@@ -193,11 +193,13 @@ class ControlRoom:
             for job in route
         }
         supplies, described = [], []
-        for switched, visits in zip(candidate.switched, self._visits, strict=True):
+        for switched, visits, member in zip(
+            candidate.switched, self._visits, self._members.struck, strict=True
+        ):
             made = {link: job for link, job in visits.items() if job in crew_of}
             supplies.append(chosen_supply(switched.course, times.finish.tolist(), made))
             crews = {link: (crew_of[job], times.arrive.item(job)) for link, job in made.items()}
-            described.append(switching_data(switched, crews))
+            described.append(switching_data(switched, crews, member.prefix))
         case = self.case.with_supply(self._members.supply(supplies))
         return replace(case, switching=self._members.switching(described))
 

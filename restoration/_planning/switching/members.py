@@ -21,11 +21,16 @@ class MemberNetworks:
         damaged = self._feeder.by_member((name, job) for job, name in case.damaged.items())
         switches = self._feeder.by_member(rules.switches.items())
         self.networks: list[Network] = []
-        self._struck: list[Member] = []
+        self.struck: list[Member] = []
         self._calm: dict[str, LoadSupply] = {}
         self._calm_bus_min: dict[str, float] = {}
-        for member in self._feeder.members:
-            loads = self._feeder.load_slices[member.name]
+        dark_weight = territory.load_weight * (case.precedence.load_fault >= 0)
+        slices = self._feeder.load_slices
+        # Power flows are spent in this order, and may run out.
+        for member in sorted(
+            self._feeder.members, key=lambda m: -dark_weight[slices[m.name]].sum()
+        ):
+            loads = slices[member.name]
             if self._feeder.is_district and member.name not in damaged:
                 load_gate = np.where(territory.is_supplied[loads], 0, -1)
                 self._calm[member.name] = LoadSupply([Gate()], load_gate)
@@ -33,7 +38,7 @@ class MemberNetworks:
                     member.prefix + bus: 0.0 for bus in member.feeder.tree.parent
                 }
                 continue
-            self._struck.append(member)
+            self.struck.append(member)
             self.networks.append(
                 Network(
                     territory.topology.of_member(member),
@@ -46,16 +51,16 @@ class MemberNetworks:
 
     def name_of(self, feeder: int, link: int) -> str:
         """A link of one network, as the district names it."""
-        return self._struck[feeder].prefix + self.networks[feeder].links[link].elements[0]
+        return self.struck[feeder].prefix + self.networks[feeder].links[link].elements[0]
 
     def supply(self, supplies: Sequence[LoadSupply]) -> LoadSupply:
         """The supply of each network as one, with the loads of the feeders that have no damage."""
-        every = self._calm | dict(zip((m.name for m in self._struck), supplies, strict=True))
+        every = self._calm | dict(zip((m.name for m in self.struck), supplies, strict=True))
         return side_by_side([every[member.name] for member in self._feeder.members])
 
     def switching(self, described: Sequence[SwitchingData]) -> SwitchingData:
-        """The sheet of each network as one. A reason names only parts of its step's own feeder."""
-        parts = list(zip((member.prefix for member in self._struck), described, strict=True))
+        """The sheet of each network as one."""
+        parts = list(zip((member.prefix for member in self.struck), described, strict=True))
         steps = (s._replace(element=at + s.element) for at, data in parts for s in data.steps)
         return SwitchingData(
             tuple(sorted(steps, key=lambda step: (step.minute, ACTION_ORDER.index(step.action)))),

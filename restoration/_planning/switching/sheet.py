@@ -22,8 +22,13 @@ _LIMIT_WORDS = {
 }
 
 
-def switching_data(switched: Switched, visits: Mapping[int, tuple[str, float]]) -> SwitchingData:
-    """Describe a course. `visits` has the crew at each manual link, and when it arrives."""
+def switching_data(
+    switched: Switched, visits: Mapping[int, tuple[str, float]], prefix: str
+) -> SwitchingData:
+    """Describe a course. `visits` has the crew at each manual link, and when it arrives.
+
+    `prefix` goes before each name within a reason.
+    """
     course, stops = switched
     network, moments = course.network, course.moments
     buses: dict[int, list[str]] = defaultdict(list)
@@ -46,7 +51,7 @@ def switching_data(switched: Switched, visits: Mapping[int, tuple[str, float]]) 
         ]
         gained = _spans(course, through & ~normal.reached[zone] & ~moments.ended)
         carried[name] += customers * sum(end - start for start, end in gained)
-    steps = _Steps(switched, normal, fed, visits).all()
+    steps = _Steps(switched, normal, fed, visits, prefix).all()
     name_of = [link.elements[0] for link in network.links]
     named = (LimitStop(name_of[tie.link], name_of[arc.link], *breach) for tie, arc, breach in stops)
     return SwitchingData(
@@ -85,7 +90,9 @@ class _Steps:
         normal: Course,
         fed: Mapping[Arc, int],
         visits: Mapping[int, tuple[str, float]],
+        prefix: str,
     ) -> None:
+        self._prefix = prefix
         self._course, self._normal, self._fed, self._visits = switched.course, normal, fed, visits
         self._network, self._moments = normal.network, normal.moments
         self._breach: dict[int, Breach] = {stop.arc.link: stop.breach for stop in switched.stops}
@@ -113,7 +120,8 @@ class _Steps:
         for moment in each(changes):
             action: Action = "close" if closed & moment else "open"
             if action == "open" and not repaired & moment:
-                reason = f"Isolates the damage at {some_of(list(dict.fromkeys(damage)), 3)}"
+                named = [self._prefix + name for name in dict.fromkeys(damage)]
+                reason = f"Isolates the damage at {some_of(named, 3)}"
             elif link.closed and link.jobs and moment == first(repaired):
                 is_clear = action == "close"
                 reason = (
@@ -143,7 +151,7 @@ class _Steps:
         in_all = sum(_customers(self._course, zone, at) for zone, at in fed)
         dark_end = next((z for z, at in fed if at and z in self._network.links[number].zones), None)
         buses = self._network.feeder.buses_of(self._network.links[number].elements[0])
-        source = next(bus for bus in buses if self._network.zone_of[bus] != dark_end)
+        source = self._prefix + next(bus for bus in buses if self._network.zone_of[bus] != dark_end)
         if not in_all:
             return f"Takes power from bus {source} on to another tie"
         later = f", and {in_all - now:,} more after repairs" if in_all > now else ""
@@ -157,4 +165,6 @@ class _Steps:
             return "Keeps the feeder radial while a tie is closed"
         if breach.limit not in _LIMIT_WORDS:
             return "Keeps a transfer from what it cannot feed"
-        return f"Limits a transfer, for {_LIMIT_WORDS[breach.limit]} at {breach.place}"
+        return (
+            f"Limits a transfer, for {_LIMIT_WORDS[breach.limit]} at {self._prefix}{breach.place}"
+        )
