@@ -57,7 +57,11 @@ def split_routes(problem: Problem, groups: Sequence[Ints], settings: Settings) -
         done, share = done + len(faults), _SHARE_OF_TIME * len(faults) / problem.num_faults
         limit_s = share * settings.time_limit_s
         own = replace(
-            settings, time_limit_s=limit_s, effort=share * settings.effort, progress=silent
+            settings,
+            time_limit_s=limit_s,
+            effort=share * settings.effort,
+            progress=silent,
+            wants_bound=False,
         )
         outcome = solve_fleet(_part(problem, faults, crews), "search", own)
         if outcome.interrupted:
