@@ -42,7 +42,7 @@ def audit(
     progress: Progress,
 ) -> ReplayData | Score:
     """An option that is None was not given."""
-    if isinstance(given, Order) and damage is not None:
+    if isinstance(given, Order) and damage is not None and (given.entries or own_sheet is None):
         if own_sheet is not None:
             raise InputError(
                 "A sheet has times, and an order has none yet. Time the order with --out, and then "
@@ -116,7 +116,10 @@ def _check_schedule(
         progress=progress,
     )
     if promised_min is None or own_sheet is not None:
-        promised_min = all_come_back(trace, promised_min or {})
+        if promised_min is None:
+            never = [(element, math.inf) for element in given.blocked]
+            promised_min = topology_of(feeder, isolation).restored_min(never) if never else {}
+        promised_min = all_come_back(trace, promised_min)
         warnings.append(
             "Your own sheet promises no times for loads, so they are scored as OpenDSS shows them."
         )

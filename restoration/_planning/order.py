@@ -50,15 +50,17 @@ def score_order(order: Order, storm: Storm, options: PlanOptions, progress: Prog
     if "missing" in broken:
         replay = _replay_part(case, routes, (*warnings, *best.warnings), progress)
         return Score(with_failures(replay, failures), math.inf, best.solution.objective, None)
-    if routes == best.solution.routes and not given_up:
-        case = best.case  # With its switching, which a search of its own might not find again.
+    repairs = tuple(tuple(job for job in r if job < len(case.jobs)) for r in best.solution.routes)
+    ties_open = None if case.territory.switching is None else routes
+    if routes == repairs and not given_up:
+        # With its switching and its visits, which a search of its own might not find again.
+        case, routes = best.case, best.solution.routes
     elif case.territory.switching is not None:
         settings = Settings(
             time_limit_s=options["time_limit"], seed=options["seed"], progress=progress
         )
         case = switch_along(case, routes, case.territory.switching, settings)
     solution = _solution(case, routes, bound, is_allowed=not failures)
-    ties_open = None if case.switching is None else routes
     plan = assemble(storm, Solved(case, solution, ties_open), progress)
     plan = replace(
         plan,

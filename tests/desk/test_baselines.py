@@ -25,9 +25,9 @@ def test_a_search_that_is_cut_short_gives_way_to_the_best_rule(branched, monkeyp
 
 
 def test_a_rule_that_keeps_a_crew_after_it_leaves_is_not_shown(branched, tmp_path):
-    """There is time for both only if c comes first, though e has more customers."""
-    crews = table("crew,depot,leaves_at\nx,b,08:33")
-    tickets = table("element,repair_min\nbus.e,10\nbus.c,10")
+    """There is time for all only in the order e, d, b, c, though d has most behind it."""
+    crews = table("crew,depot,leaves_at\nx,e,08:50")
+    tickets = table("element,repair_min\nbus.e,10\nbus.d,10\nbus.b,10\nbus.c,10")
     plan = restoration.plan(branched, tickets, crews=crews, start="2026-02-13 08:00")
     assert plan.blocked.empty and (plan.baselines["saving"] >= 0).all()
     assert "most_customers_first" not in plan.baselines["rule"].tolist()

@@ -57,3 +57,10 @@ def test_a_schedule_that_forgets_a_repair_is_caught(branched):
     assert replay.metrics["customer_minutes"] == math.inf
     assert replay.to_dict()["metrics"]["customer_minutes"] is None
     assert "never repairs line.ad" in replay.summary()
+
+
+def test_your_own_sheet_need_not_light_what_blocked_work_keeps_dark(branched):
+    damage = DAMAGE.assign(status=["", "blocked", ""])
+    sheet = pd.DataFrame({"minute": [0], "element": "line.de", "action": "open"})
+    replay = restoration.replay(branched, schedule(ad=30, bc=60), damage=damage, sheet=sheet)
+    assert replay.verified and replay.loads["restored_min"].tolist()[2:4] == [60, 30]
