@@ -38,8 +38,11 @@ class Storm(NamedTuple):
 
     def blocking(self, reasons: Mapping[int, str], progress: Progress) -> "Storm":
         """The same storm, with the jobs of some more rows blocked."""
-        damage = block(self.damage, reasons)
-        case = build_case(self.case.territory, damage, self.roster.crews, progress)
+        damage, crews = block(self.damage, reasons), list(self.case.crews)
+        for number, crew in enumerate(self.case.problem.crews):
+            if crew.first is not None and (job := self.case.jobs[crew.first]).row in reasons:
+                crews[number] = crews[number]._replace(at=job.element, lonlat=job.lonlat)
+        case = build_case(self.case.territory, damage, crews, progress)
         return self._replace(
             case=self.sequel.steadied(case) if self.sequel else case, damage=damage
         )

@@ -1,10 +1,12 @@
 """What a plan assumed about its crews and damage, and what the user should look into."""
 
 import datetime as dt
+from collections.abc import Sequence
 
-from restoration._phrases import some_of
+from restoration._phrases import duration, some_of
 from restoration._planning.calendars import LEAST_WORK_MIN
 from restoration._planning.case import Case
+from restoration._planning.records import Repair
 from restoration._tables.crews import Roster
 from restoration._tables.dates import machine_clock_change
 
@@ -62,6 +64,19 @@ def job_assumptions(case: Case) -> list[str]:
             "customer minutes count them only until the last planned repair."
         )
     return notes
+
+
+def urgent_waits(repairs: Sequence[Repair]) -> list[str]:
+    """That a crew with other work stands by for an urgent job that may not start yet."""
+    last_order = {repair.crew: repair.order for repair in sorted(repairs, key=lambda r: r.order)}
+    return [
+        f"{repair.job.title} is urgent, so crew {repair.crew} does none of its other jobs in the "
+        f"{duration(wait_min)} until its not_before. To use that time, take off `urgent`."
+        for repair in repairs
+        if repair.job.urgent and repair.order < last_order[repair.crew]
+        if (wait_min := min(repair.job.not_before_min, repair.start_min) - repair.arrive_min)
+        > LEAST_WORK_MIN
+    ]
 
 
 def clock_warnings(start: dt.datetime | None, from_min: float, until_min: float) -> list[str]:

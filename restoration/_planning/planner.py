@@ -18,6 +18,7 @@ from restoration._planning.notes import (
     clock_warnings,
     crew_assumptions,
     job_assumptions,
+    urgent_waits,
 )
 from restoration._planning.percentiles import with_percentiles
 from restoration._planning.plan_data import PlanData
@@ -46,12 +47,11 @@ def plan_storm(storm: Storm, options: PlanOptions, progress: Progress) -> PlanDa
     """Route the crews, and replay the result."""
     settings = Settings(time_limit_s=options["time_limit"], seed=options["seed"], progress=progress)
     method = options["method"]
-    if (
-        method in ("bidp", "mip")
-        and len(storm.roster.crews) == 1
-        and any(job.after for job in storm.case.jobs)
-    ):
-        warning = f"The method '{method}' knows no order of jobs, so 'auto' was used."
+    is_ordered = any(job.after for job in storm.case.jobs)
+    is_steadied = storm.case.promised_min is not None
+    if method in ("bidp", "mip") and len(storm.roster.crews) == 1 and (is_ordered or is_steadied):
+        unknown = "order of jobs" if is_ordered else "previous plan"
+        warning = f"The method '{method}' knows no {unknown}, so 'auto' was used."
         storm = storm._replace(damage=storm.damage.noting(assumptions=[], warnings=[warning]))
         method = "auto"
     while True:
@@ -103,6 +103,7 @@ def assemble(storm: Storm, solved: Solved, progress: Progress) -> PlanData:
     assumptions = [*territory.assumptions, *crew_assumptions(case, roster)]
     assumptions += [*damage.assumptions, *job_assumptions(storm.case)]
     warnings = [*territory.warnings, *damage.warnings, *roster.warnings, *case_warnings(case)]
+    warnings += urgent_waits(repairs)
     warnings += unused_ties(case, times, bus_min)
     warnings += clock_warnings(start, 0.0, end_min)
     if solution.interrupted:

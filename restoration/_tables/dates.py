@@ -54,8 +54,8 @@ def zone_named(timezone: str | dt.tzinfo) -> dt.tzinfo:
 
 def parse_start(start: str | dt.date, zone: dt.tzinfo | None = None) -> dt.datetime:
     """A date with or without a time, or `now`. A day and month that could swap are refused."""
-    if isinstance(start, dt.datetime):
-        return start
+    if isinstance(start, dt.datetime):  # A pandas Timestamp is one, but reckons in its own way.
+        return dt.datetime.combine(start.date(), start.timetz())
     if isinstance(start, dt.date):
         return dt.datetime.combine(start, dt.time())
     written = " ".join(str(start).split())

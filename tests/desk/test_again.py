@@ -197,3 +197,8 @@ def test_an_order_carries_on_from_the_previous_plan(branched, first):
     assert scored.repairs["crew"].tolist() == ["x", "x"]
     assert scored.objective == pytest.approx(2 * (4 * 2.4 + 60) + 24 * (6.5 * 2.4 + 70))
     assert scored.best_objective == pytest.approx(24 * (1.5 * 2.4 + 10) + 2 * (4 * 2.4 + 70))
+
+
+def test_a_method_that_knows_no_previous_plan_still_plans_again(branched, first):
+    plan = plan_at(branched, 10, "E,bus.e,50\nC,bus.c,60", previous=first, method="bidp")
+    assert plan.repairs["id"].tolist() == ["E", "C"] and told(plan.warnings, "'auto' was used")

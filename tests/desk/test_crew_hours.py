@@ -122,3 +122,10 @@ def test_a_time_of_day_that_has_passed_is_the_last_one():
 def test_bad_hours(text, message):
     with pytest.raises(InputError, match=message):
         read_crews(table(f"crew,{text}"), sketch("s-a"), start_of("2026-02-13 08:00", None))
+
+
+def test_a_crew_that_gives_up_its_started_job_sets_out_from_there(branched):
+    tickets = table("element,repair_min,status\nbus.e,600,on site\nbus.d,10,")
+    crews = table("crew,leaves_at\nx,22:00")
+    plan = restoration.plan(branched, tickets, crews=crews, start="2026-02-13 20:00")
+    assert plan.repairs["arrive_min"].tolist() == pytest.approx([2.4])

@@ -3,6 +3,7 @@
 import json
 import math
 
+import pandas as pd
 import pytest
 
 import restoration
@@ -100,3 +101,10 @@ def test_all_the_work_may_be_blocked(branched, tmp_path, opendss):
 def test_pins_are_among_the_assumptions(branched):
     plan = restoration.plan(branched, table("id,element,repair_min,crew\nT1,bc,5,2"), crews=2)
     assert "T1 to crew 2" in told(plan.assumptions, "Pinned")
+
+
+def test_a_crew_that_stands_by_for_an_urgent_job_is_told(branched):
+    tickets = table("id,element,repair_min,urgent,not_before\nA,de,30,,\nB,bus.s,20,yes,11:00")
+    plan = restoration.plan(branched, tickets, start=pd.Timestamp("2026-02-13 08:00"))
+    assert "none of its other jobs in the 3 h" in told(plan.warnings, "B (bus.s) is urgent")
+    assert by_id(plan).loc["B", "finish_at"] == pd.Timestamp("2026-02-13 11:20")
