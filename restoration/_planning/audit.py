@@ -143,7 +143,7 @@ def _check_crews(
             raise
         doubt = f"Whether crews could keep the times is not checked. {error}"
         return read_located(feeder, damage, _as_for_a_plan(options), progress), [], [doubt]
-    return storm.damage, *check_times(given.label, given.entries, storm.case, options)
+    return storm.damage, *check_times(given.label, given.entries, storm, options)
 
 
 def storm_of(

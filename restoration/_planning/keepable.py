@@ -10,24 +10,26 @@ from dataclasses import replace
 from restoration._options.keywords import PlanOptions
 from restoration._phrases import counted, duration, some_of
 from restoration._planning.case import Case
+from restoration._planning.intake import Storm
 from restoration._planning.listed import Matching, Numbers, crew_numbers, lacking_skill
 from restoration._solver.calendars import Calendar
 from restoration._solver.problem import Problem, calendars
 from restoration._solver.rules import Rules
-from restoration._solver.timeline import timeline
+from restoration._solver.timeline import broken_rules, timeline
 from restoration._tables.finishes import ROUNDING_MIN
+from restoration._tables.job import Damage
 from restoration._tables.order import Entry
 
 
 def check_times(
-    label: str, entries: list[Entry], case: Case, options: PlanOptions
+    label: str, entries: list[Entry], storm: Storm, options: PlanOptions
 ) -> tuple[list[str], list[str]]:
     """The failures and the warnings of a schedule.
 
     It fails only by what was given. A drive counts with roads, the first one only with crews or a
     depot too, and the number of crews only if the rows name them or the options give them.
     """
-    entries = sorted(entries, key=lambda entry: entry.finish_min)
+    case, entries = storm.case, sorted(entries, key=lambda entry: entry.finish_min)
     crews = crew_numbers(label, entries, case)
     is_counted = options["crews"] is not None
     if is_counted and len(case.crews) == 1:
@@ -61,7 +63,10 @@ def check_times(
             f"{label}: by a guess at the drives, there is too little time for {rows}. Give --roads "
             "and --crews to check that."
         )
-    if extra := [entry.element for entry, job in zip(entries, jobs, strict=True) if job is None]:
+    warnings += _choices_broken(label, case, entries, crews, jobs)
+    unmatched = [at for at, job in enumerate(jobs) if job is None]
+    found |= {at: why for at in unmatched if (why := _blocked(entries[at], storm.damage))}
+    if extra := [entries[at].element for at in unmatched if at not in found]:
         warnings.append(f"No open job of the damage, so its time is not checked: {some_of(extra)}.")
     return [
         f"{label}, row {entries[at].row}: {entries[at].element} {found[at]}."
@@ -98,11 +103,17 @@ def _flaws(
                 f"takes {duration(total_min)}{drive}, but is finished "
                 f"{duration(abs(finish_min - since_min))} {when} {what}"
             )
-        if crew is not None:
+        if never := [o for o in (rules.after.get(job, ()) if rules else ()) if o not in at_of]:
+            flaws[at] = f"must wait for {case.jobs[never[0]].title}, which is never repaired"
+        times = (need_min, ready_min, finish_min)
+        if crew is None:
+            able = (each for each in range(len(hours)) if not lacking_skill(case, each, job))
+            if not any(_fits(hours[n], problem.crews[n].available, 0.0, *times) for n in able):
+                in_rest[at] = "fits into the hours of no crew that could do it"
+        else:
             free_min, drive_min = (last.finish_min, drive_min) if routes[crew] else (0.0, 0.0)
             free_min = max(free_min - ROUNDING_MIN, problem.crews[crew].available)
-            visit = hours[crew].visit(free_min, drive_min, need_min, ready_min - ROUNDING_MIN)
-            if finish_min + ROUNDING_MIN < visit.finish or _rests_at(hours[crew], finish_min):
+            if not _fits(hours[crew], free_min, drive_min, *times):
                 in_rest[at] = f"needs crew '{case.crews[crew].name}' to work outside its hours"
             routes[crew].append(job)
             if lacking := lacking_skill(case, crew, job):
@@ -125,10 +136,49 @@ def _flaws(
     return in_rest | flaws
 
 
-def _rests_at(calendar: Calendar, minute: float) -> bool:
-    """Whether a time is before a shift, and past any overtime of the one before."""
-    number = calendar.window_at(minute - calendar.overtime - ROUNDING_MIN)
-    return minute + ROUNDING_MIN < calendar.window(number)[0]
+def _fits(
+    hours: Calendar,
+    free_min: float,
+    drive_min: float,
+    need_min: float,
+    ready_min: float,
+    finish_min: float,
+) -> bool:
+    """Whether a crew can have a job done by a time, and is still at work then."""
+    soonest_min = hours.visit(free_min, drive_min, need_min, ready_min - ROUNDING_MIN).finish
+    begin_min, _ = hours.window(hours.window_at(finish_min - hours.overtime - ROUNDING_MIN))
+    return max(soonest_min, begin_min) - ROUNDING_MIN <= finish_min <= hours.leaves + ROUNDING_MIN
+
+
+def _blocked(entry: Entry, damage: Damage) -> str | None:
+    """What to say of a row that is no open job, if it can only be a blocked one."""
+    there = [job for job in (*damage.done, *damage.jobs) if job.element == entry.element]
+    meant = [job for job in there if entry.has_ticket(job.id)] or there
+    if any(job in damage.done for job in meant):
+        return None
+    return next((f"is blocked ({job.blocked})" for job in meant if job.blocked), None)
+
+
+def _choices_broken(
+    label: str, case: Case, entries: list[Entry], crews: Numbers, jobs: Numbers
+) -> list[str]:
+    """Crews could keep a schedule that ignores `urgent` or a pin, so those are only told."""
+    routes: list[list[int]] = [[] for _ in case.crews]
+    for crew, job in zip(crews, jobs, strict=True):
+        if crew is not None and job is not None:
+            routes[crew].append(job)
+    broken, entry_of = broken_rules(case.problem, routes), dict(zip(jobs, entries, strict=True))
+    told = {
+        "urgent, and after a job that is not": broken.get("urgent", ()),
+        "with another crew than in the damage": [
+            job for job in broken.get("crew", ()) if case.problem.pinned[job] >= 0
+        ],
+    }
+    return [
+        f"{label}, {some_of([f'row {entry_of[job].row}' for job in found])}: {what}."
+        for what, found in told.items()
+        if found
+    ]
 
 
 def _jobs_at_once(problem: Problem, entries: list[Entry], jobs: Numbers) -> dict[int, int]:

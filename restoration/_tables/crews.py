@@ -17,7 +17,6 @@ from restoration._files.header import Layout
 from restoration._files.table import Row, Table, TableSource, read_table
 from restoration._files.values import CellError
 from restoration._options import check_count
-from restoration._phrases import some_of
 from restoration._solver.problem import MAX_CREWS
 from restoration._tables import dates
 from restoration._tables.damage import YEAR_MIN
@@ -122,11 +121,6 @@ def read_crews(source: TableSource, feeder: FeederData, start: dt.datetime | Non
     if not 1 <= len(crews) <= MAX_CREWS:
         raise InputError(f"{table.label} lists {len(crews):,} crews. Give 1 to {MAX_CREWS:,}.")
     by_clock = any(column in filled for filled in cells.values() for column in _CLOCK_COLUMNS)
-    if tireless := [c.name for c in crews.values() if c.worked_min and c.shift_min is None]:
-        table.warnings.append(
-            f"{table.label}: crew {some_of(tireless)} has a worked_h but no shift, so it never "
-            "rests. Give shift_h, or shift_start and shift_end."
-        )
     rows = tuple(crew._replace(by_clock=by_clock) for crew in crews.values())
     return Roster(rows, tuple(assumptions[:1]), tuple(table.warnings), cells)
 

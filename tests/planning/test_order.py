@@ -52,7 +52,7 @@ def routes(feeder, text, **options):
 
 def check(feeder, text, **options):
     schedule, storm, options = read(feeder, f"element,crew,finish_min {text}", **options)
-    return check_times("It", schedule.entries, storm.case, options)
+    return check_times("It", schedule.entries, storm, options)
 
 
 def test_an_order_is_timed_scored_and_written_as_a_plan(branched, tmp_path):
@@ -271,3 +271,28 @@ def test_a_started_job_with_no_crew_is_with_the_one_listed_for_it(branched):
     damage = table("element,repair_min,status ad,30, de,20,started bc,10,")
     found = routes(branched, "element,crew ad,north de,south bc,south", damage=damage, crews=CREWS)
     assert found == {"north": "line.ad", "south": "line.de line.bc"}
+
+
+@pytest.mark.parametrize(
+    ("damage", "crews", "why"),
+    [
+        ("A,ad,30,blocked,", None, "is blocked (Marked blocked)"),
+        ("A,ad,30,,B B,bc,5,blocked,", None, "is blocked (Comes after B)"),
+        ("A,ad,30,,B B,bc,5,,", None, "must wait for B (line.bc), which is never repaired"),
+        ("A,ad,30,,", "x,80 y,90", "fits into the hours of no crew"),
+        ("A,ad,30,,", "x,80 y,70", None),
+        ("A,ad,30,done, B,ad,5,blocked,", None, None),
+    ],
+)
+def test_a_row_that_no_crew_could_keep(branched, damage, crews, why):
+    damage = table(f"id,element,repair_min,status,after {damage}")
+    crews = crews and table(f"crew,available_min {crews}")
+    failures, _ = check(branched, "ad,,100", damage=damage, crews=crews)
+    assert [why in failure for failure in failures] == ([True] if why else [])
+
+
+def test_a_schedule_that_ignores_urgent_and_a_pin_is_told(branched):
+    damage = table("element,repair_min,urgent,crew ad,30,,y de,20,yes,")
+    failures, warnings = check(branched, "ad,x,100 de,x,200", damage=damage)
+    assert not failures
+    assert [each[:17] for each in warnings] == ["It, row 2: urgent", "It, row 1: with a"]

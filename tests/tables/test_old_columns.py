@@ -52,7 +52,3 @@ def test_an_old_crew_table_gives_the_same_crews(columns, cells, start):
 def test_hours_that_only_the_clock_gives_need_a_start(text):
     with pytest.raises(InputError, match="needs --start"):
         read_crews(table(f"crew,{text}"), FEEDER)
-
-
-def test_hours_worked_with_no_shift_are_told():
-    assert told(read_crews(table("crew,worked_h\nx,14"), FEEDER).warnings, "never rests")
