@@ -19,6 +19,7 @@ from restoration._planning.territory import Territory
 from restoration._progress import Progress, silent
 from restoration._solver.methods import warm_up
 from restoration._solver.problem import Floats
+from restoration._solver.rules import CrewsLeaveError
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import Timeline, timeline
 from restoration._study.storms import Storms
@@ -108,7 +109,13 @@ class Experiment:
             ) from None
 
     def _trial(self, task: Task, unswitched: Case) -> Trial:
-        case, solution, ties_open = self.solve(unswitched)
+        try:
+            case, solution, ties_open = self.solve(unswitched)
+        except CrewsLeaveError:
+            raise InputError(
+                f"Scenario {task.scenario}: the crews leave before all its damage is repaired. A "
+                "study plans whole storms, so leave leaves_at blank for at least one crew."
+            ) from None
         times = timeline(case.problem, solution.routes)
         verified = None
         if len(case.crews) == task.replayed_count:

@@ -257,3 +257,17 @@ def test_a_load_whose_phases_arrive_apart_waits_for_both_ways(tmp_path):
     plan = planned(tmp_path, body, damage(sa=10, sb=50), "off")
     first, second = plan.repairs["finish_min"]
     assert back_min(plan) == {"one": first, "two": second, "c": second}
+
+
+def test_a_loop_that_leads_round_blocked_work_is_switched_too(tmp_path):
+    body = ring().replace("open line.cd 1\n", "") + line("b-e") + load("e")
+    body += switch("d-e", is_open=True)
+    broken = damage(sd=9, be=200).assign(status=["blocked", "open"])
+    assert back_min(planned(tmp_path, body, broken, time_limit=1))["e"] == 5
+
+
+def test_a_study_whose_crews_leave_too_soon_is_refused(tmp_path):
+    crews = pd.DataFrame({"crew": ["x"], "leaves_at": ["18:05"]})
+    options = {"scenarios": 1, "faults": 2, "start": "2026-03-07 18:00", "crews": crews}
+    with pytest.raises(restoration.InputError, match="Scenario 0: the crews leave before"):
+        restoration.study(feeder(tmp_path, ring()), **options)

@@ -38,7 +38,9 @@ def steering_supply(
 
     closed = [int(link.closed) for link in network.links]
     normal_tree = network.tree(closed, 1)
-    normal = spread(normal_tree, GRID, Gate())
+    # A loop of the model's own may lead round blocked work.
+    passable = [link.closed and max(link.jobs, default=-1) < job_count for link in network.links]
+    normal = spread(network.tree(passable, 1), GRID, Gate())
     is_live = network.lit(closed, 1)
     for cell, zone in enumerate(network.cell_zone):
         ways[cell] += [normal[zone]] if is_live[cell] and zone in normal else []
