@@ -17,8 +17,8 @@ from restoration._planning.case import Case
 from restoration._planning.case_builder import build_case
 from restoration._planning.job_order import block, order_jobs
 from restoration._planning.reach import block_unreached
-from restoration._planning.snapping import snap_points
 from restoration._planning.territory import build_territory
+from restoration._planning.tickets import snap_points
 from restoration._progress import Progress
 from restoration._tables.crews import Roster, read_roster
 from restoration._tables.damage import Damage, read_damage

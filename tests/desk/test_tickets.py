@@ -7,8 +7,8 @@ import pytest
 
 import restoration
 from restoration import InputError
-from restoration._planning.snapping import snap_points
 from restoration._planning.territory import build_territory
+from restoration._planning.tickets import snap_points
 from restoration._tables.damage import read_damage
 from restoration._tables.repair_times import read_repair_times
 from tests.desk.desk import by_id, table, told
