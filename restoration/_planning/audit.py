@@ -61,8 +61,6 @@ def audit(
     options["timezone"] = options["timezone"] or given.timezone
     options["start"] = options["start"] or given.start
     start = start_of(options["start"], options["timezone"])
-    if options["previous"] is None and start == start_of(given.start, options["timezone"]):
-        options["previous"] = given.later_plan
     return _check_schedule(feeder, given, damage, own_sheet, start, options, progress)
 
 
@@ -94,7 +92,7 @@ def _check_schedule(
         if left_out:
             warnings.append(f"The schedule never repairs {some_of(list(left_out))}.")
     promised_min = given.promised_min
-    sheet = sheet_to_replay(feeder, given.sheet, own_sheet, repairs, options)
+    sheet = sheet_to_replay(feeder, given, own_sheet, repairs, options)
     warnings += sheet.warnings
     if promised_min is None and own_sheet is None:
         promised_min = topology_of(feeder, isolation).restored_min(given.repairs)
@@ -136,6 +134,9 @@ def _check_crews(
     progress: Progress,
 ) -> tuple[Damage, list[str], list[str]]:
     """The damage, with failures and warnings. It may be replayed though it cannot be planned."""
+    if options["previous"] is None and start == start_of(given.start, options["timezone"]):
+        options = options.copy()
+        options["previous"] = given.later_plan
     try:
         storm = storm_of(feeder, given.entries, damage, start, options, progress)
     except InputError as error:

@@ -75,7 +75,9 @@ def test_a_tie_that_is_closed_by_now_stays_closed(tmp_path, opendss):
     assert fed.any() and (plan.loads["restored_min"][fed] == 0).all()
     assert plan.metrics["storm_customer_minutes"] == pytest.approx(before.objective)
     assert "line.tie closed" in told(plan.warnings, "previous sheet")
-    assert plan.replay.verified and restoration.replay(feeder, plan).verified
+    assert plan.replay.verified and restoration.replay(feeder, plan, **options).verified
+    options |= {"sheet": plan.switching, "start": START + dt.timedelta(minutes=120)}
+    assert restoration.replay(feeder, plan.repairs, previous=before, **options).verified
 
 
 def test_with_no_news_nothing_changes(branched, first, tmp_path):

@@ -1,13 +1,15 @@
 """Switches that the previous plan's sheet has left out of their normal position."""
 
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
+from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import SwitchRule
 from restoration._phrases import some_of
 from restoration._planning.territory import Territory
 from restoration._tables.previous import Previous
 
-_ALREADY_SET = SwitchRule("remote", 0.0)
+ALREADY_SET = SwitchRule("remote", 0.0)
 
 
 def with_switches_set(territory: Territory, previous: Previous) -> Territory:
@@ -15,15 +17,18 @@ def with_switches_set(territory: Territory, previous: Previous) -> Territory:
     rules = territory.switching
     if rules is None:
         return territory
-    already = {
-        name: _ALREADY_SET for name in _off_normal(territory, previous) if name in rules.switches
-    }
-    return replace(territory, switching=rules._replace(switches={**rules.switches, **already}))
+    switches = already_set(rules.switches, off_normal(territory.feeder, previous))
+    return replace(territory, switching=rules._replace(switches=switches))
+
+
+def already_set(switches: Mapping[str, SwitchRule], names: Container[str]) -> dict[str, SwitchRule]:
+    """The rules of the switches, with some of them free to work."""
+    return {name: ALREADY_SET if name in names else rule for name, rule in switches.items()}
 
 
 def switching_warnings(territory: Territory, previous: Previous) -> list[str]:
     """What an operator must check before the new sheet is carried out."""
-    actions = _off_normal(territory, previous)
+    actions = off_normal(territory.feeder, previous)
     if "close" not in actions.values():
         return []
     told = [f"{name} {'closed' if actions[name] == 'close' else 'open'}" for name in actions]
@@ -34,8 +39,9 @@ def switching_warnings(territory: Territory, previous: Previous) -> list[str]:
     ]
 
 
-def _off_normal(territory: Territory, previous: Previous) -> dict[str, str]:
-    branches = territory.feeder.branch_named
+def off_normal(feeder: FeederData, previous: Previous) -> dict[str, str]:
+    """The last action on each switch that it has left otherwise than the model does."""
+    branches = feeder.branch_named
     return {
         name: action
         for name, action in previous.switched.items()
