@@ -35,7 +35,9 @@ def write_district(master: Path | str, copies: int) -> Path:
     step, across = 1.05 * (lonlat.max() - lonlat.min()), math.ceil(math.sqrt(copies))
     folder = Path(tempfile.mkdtemp(dir="."))
     for copy in range(copies):
-        (lonlat + step * divmod(copy, across)).to_csv(folder / f"f{copy}.csv", header=False)
+        (lonlat + step * np.array(divmod(copy, across))).to_csv(
+            folder / f"f{copy}.csv", header=False
+        )
     rows = [(f"f{copy}", feeder.path, f"f{copy}.csv", 4326) for copy in range(copies)]
     table = pd.DataFrame(rows, columns=["feeder", "master", "coords", "crs"])
     table.to_csv(folder / "feeders.csv", index=False)

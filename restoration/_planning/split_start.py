@@ -15,13 +15,15 @@ from restoration._planning.case import Case
 from restoration._progress import silent
 from restoration._solver.fleet import solve_fleet
 from restoration._solver.methods import run_method, warm_up
-from restoration._solver.problem import Ints, Problem, Routes
+from restoration._solver.problem import Floats, Ints, Problem, Routes
 from restoration._solver.settings import Settings
 from restoration._solver.solution import Solution
 
 # With fewer, the search of the whole has time enough.
 LEAST_FAULTS = 300
 _SHARE_OF_TIME = 0.35
+# Where whole crews for each feeder lose more than this, sharing them wins from any start.
+_MOST_ROUNDING_LOSS = 0.05
 _LEAST_S = 1e-3
 
 
@@ -29,13 +31,11 @@ def route_crews(case: Case, method: str, settings: Settings) -> Solution:
     """As `run_method`, within the same time."""
     problem = case.problem
     struck = case.territory.feeder.by_member((job.element, at) for at, job in enumerate(case.jobs))
-    if method not in ("auto", "search") or not _may_split(problem, len(struck)):
+    groups = [np.array([at for _, at in on]) for on in struck.values()]
+    if method not in ("auto", "search") or not _is_worth_splitting(problem, groups):
         return run_method(problem, method, settings)
     warm_up(problem, method, settings)
-    began_s, groups = (
-        time.perf_counter(),
-        [np.array([at for _, at in on]) for on in struck.values()],
-    )
+    began_s = time.perf_counter()
     try:
         start = split_routes(problem, groups, settings)
     except KeyboardInterrupt:
@@ -71,26 +71,41 @@ def split_routes(problem: Problem, groups: Sequence[Ints], settings: Settings) -
     return tuple(routes)
 
 
-def _may_split(problem: Problem, feeders: int) -> bool:
+def _is_worth_splitting(problem: Problem, groups: Sequence[Ints]) -> bool:
     """Skills, pins and rules may tie a job to a crew, or to a job, of another feeder."""
     is_free = problem.rules is None and not any(problem.skill) and (problem.pinned < 0).all()
     has_begun = any(crew.first is not None for crew in problem.crews)
-    is_large = problem.num_faults >= LEAST_FAULTS and 1 < feeders <= len(problem.crews)
-    return bool(is_large and is_free and not has_begun)
+    is_large = problem.num_faults >= LEAST_FAULTS and 1 < len(groups) <= len(problem.crews)
+    if not (is_large and is_free) or has_begun:
+        return False
+    costs = _costs_with_one_crew(problem, groups)
+    whole_crews = (costs / np.bincount(_places(costs, len(problem.crews)))).sum()
+    parts_of_crews = np.sqrt(costs).sum() ** 2 / len(problem.crews)
+    return bool(whole_crews <= (1 + _MOST_ROUNDING_LOSS) * parts_of_crews)
 
 
-def _crews_of(problem: Problem, groups: Sequence[Ints]) -> list[list[int]]:
-    """A group costs about its weight times its work, over its crews. The nearest crews go."""
-    from scipy.optimize import linear_sum_assignment
+def _costs_with_one_crew(problem: Problem, groups: Sequence[Ints]) -> Floats:
+    """Roughly, and but for a factor. With n crews a group costs an nth of this."""
+    return np.array([problem.weight[each].sum() * problem.repair[each].sum() for each in groups])
 
-    costs = [problem.weight[each].sum() * problem.repair[each].sum() for each in groups]
-    places = list(range(len(groups)))
-    next_gain = [(-cost / 2, group, 1) for group, cost in enumerate(costs)]
+
+def _places(costs: Floats, crew_count: int) -> list[int]:
+    """The group of each crew: one for every group, and each other where it gains most."""
+    places = list(range(len(costs)))
+    next_gain = [(-cost / 2, group, 1) for group, cost in enumerate(costs.tolist())]
     heapq.heapify(next_gain)
-    while len(places) < len(problem.crews):
+    while len(places) < crew_count:
         _, group, count = heapq.heappop(next_gain)
         places.append(group)
         heapq.heappush(next_gain, (-costs[group] / (count + 1) / (count + 2), group, count + 1))
+    return places
+
+
+def _crews_of(problem: Problem, groups: Sequence[Ints]) -> list[list[int]]:
+    """The nearest crews fill each group's places."""
+    from scipy.optimize import linear_sum_assignment
+
+    places = _places(_costs_with_one_crew(problem, groups), len(problem.crews))
     from_starts = problem.travel[[crew.start for crew in problem.crews], problem.num_depots :]
     away = np.column_stack([from_starts[:, each].mean(axis=1) for each in groups])
     crews: list[list[int]] = [[] for _ in groups]
