@@ -11,14 +11,14 @@ from tests.desk.desk import table
 
 
 def test_a_search_that_is_cut_short_gives_way_to_the_best_rule(branched, monkeypatch):
-    def cut_short(problem, *_):
+    def cut_short(case, *_):
         routes = ((0, 1),)
-        objective = timeline(problem, routes).objective
+        objective = timeline(case.problem, routes).objective
         return replace(found, status="feasible", routes=routes, objective=objective, lower_bound=0)
 
     tickets = table("element,repair_min\nbc,300\nde,10")
     found = restoration.solve(restoration.plan(branched, tickets).problem)
-    monkeypatch.setattr(solving, "run_method", cut_short)
+    monkeypatch.setattr(solving, "route_crews", cut_short)
     plan = restoration.plan(branched, tickets)
     assert plan.objective == pytest.approx(found.objective)
     assert plan.baselines["saving"].min() == 0 and plan.status == "feasible"
