@@ -1,6 +1,6 @@
 """The time and peak memory of whole commands, beside a bare OpenDSS run of the same feeder.
 
-    python benchmarks/commands.py [start] [plans] [growth] [study]
+    python benchmarks/commands.py [start] [plans] [growth] [replay] [ties] [study]
 
 Needs RESTORATION_DATA. Memory is the largest sum of resident sizes over the command and all its
 child processes, sampled every 50 ms.
@@ -32,6 +32,7 @@ MASTERS = {
     "ckt5": DATA / "feeders/ckt5/Master_ckt5.dss",
     "chennai": DATA / "feeders/chennai/master.dss",
     "ieee8500": DATA / "feeders/ieee8500/Master.dss",
+    "ieee9500": DATA / "feeders/ieee9500/ieee9500_base.dss",
     "smartds_p12u": DATA / "feeders/smartds_p12u/Master.dss",
 }
 BARE_OPENDSS = """
@@ -105,9 +106,23 @@ def plan_cases() -> Iterator[Case]:
 
 
 def growth_cases() -> Iterator[Case]:
-    for faults, crews in ((150, 8), (100, 40), (250, 40), (500, 40), (1000, 40)):
+    for faults, crews in ((150, 8), (1000, 40)):
         arguments = plan_arguments("ieee8500", faults, "--crews", crews)
         yield Case(f"ieee8500, {faults:,} faults, {crews} crews", "ieee8500", arguments)
+
+
+def replay_cases() -> Iterator[Case]:
+    for faults in (5, 1000):
+        arguments = plan_arguments("ieee8500", faults, "--crews", 40, "--time-limit", 1)
+        yield Case(
+            f"ieee8500, {faults:,} faults, 40 crews, 1 s of search", "ieee8500", arguments, 3
+        )
+
+
+def tie_cases() -> Iterator[Case]:
+    for faults, crews in ((20, 4), (200, 20)):
+        arguments = plan_arguments("ieee9500", faults, "--crews", crews, "--switching", "remote")
+        yield Case(f"ieee9500, {faults} faults, {crews} crews, switching", "ieee9500", arguments)
 
 
 def study_cases() -> Iterator[Case]:
@@ -122,6 +137,8 @@ def outcome(out: Path) -> str:
         return f"{proven:,} optimal, {verified} of {table['verified'].count()} replays verified"
     plan = json.loads((out / "plan.json").read_text(encoding="utf-8"))
     proof = "optimal" if plan["status"] == "optimal" else f"gap {plan['gap']:.1%}"
+    savings = (rule["saving"] for rule in plan["baselines"] if rule["rule"] == "ties_open")
+    proof = "".join(f"{saving:.1%} below ties open, " for saving in savings) + proof
     return f"{proof}, {'verified' if plan['replay']['verified'] else 'NOT verified'}"
 
 
@@ -134,7 +151,10 @@ def report(case: Case) -> None:
         runs.append(measure(command, os.environ | empty_cache))
     seconds = statistics.median(run.seconds for run in runs)
     ratio, peak_mb = seconds / bare_opendss_s(case.feeder), max(run.peak_mb for run in runs)
-    print(f"| {case.title} | {seconds:.1f} | {ratio:.1f} | {peak_mb:,.0f} | {outcome(out)} |")
+    print(
+        f"| {case.title} | {seconds:.1f} | {ratio:.1f} | {peak_mb:,.0f} | {outcome(out)} |",
+        flush=True,
+    )
 
 
 def main() -> None:
@@ -142,9 +162,12 @@ def main() -> None:
         "start": start_cases,
         "plans": plan_cases,
         "growth": growth_cases,
+        "replay": replay_cases,
+        "ties": tie_cases,
         "study": study_cases,
     }
-    restoration.demo()  # Both solvers are compiled before the clock.
+    restoration.demo()  # The solvers are compiled before the clock.
+    restoration.demo(switching="remote")
     restoration.solve(restoration.subtree_problem("ieee13", "671"))
     helps = [measure([sys.executable, "-m", "restoration", "--help"]) for _ in range(5)]
     print(f"`--help`: {statistics.median(run.seconds for run in helps):.2f} s\n")
