@@ -1,12 +1,12 @@
 """How far the one-crew solver proves, how good its plans are, and how it keeps its limits.
 
-    python benchmarks/one_crew.py [reach] [quality] [latency] [rules] [fresh] [limits]
+    python benchmarks/one_crew.py [reach] [far] [quality] [rules] [fresh] [limits]
 
 RESTORATION_INSTANCES names the folder of instances. With no argument all tables are made:
 
-    reach    proofs in 60 s on `storm`, and on `subtree` up to 68 faults
+    reach    proofs in 60 s: `latency` to 76 cities, `subtree` to 80, and heavy storms of 100
+    far      the same for larger instances, light storms of 100, and heavy ones of 200
     quality  every `subtree` and `storm` instance in 1 s and 5 s, beside its reference
-    latency  the TSPLIB minimum latency instances in 10 s
     rules    the paths that a proof keeps, as each bound and rule is added
     fresh    other subtrees and storms of the same families; needs ckt5
     limits   how closely the time limit and the memory budget are kept
@@ -18,23 +18,43 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 
 import numpy as np
 import psutil
 from fleet import FAMILIES, fresh_storm
-from one_crew_common import Result, heading, instances, row, timed
+from one_crew_common import Instance, Result, heading, instances, row, timed
 from one_crew_rules import rules
 
 import restoration
 from restoration._solver.problem import Problem
 
 
-def reach() -> None:
+def is_within_reach(case: Instance) -> bool:
+    faults = case.problem.num_faults
+    if case.path.parent.name == "storm":
+        return faults < 100 or "heavy" in case.path.stem
+    return faults <= 80
+
+
+def proofs(cases: list[Instance], heavy_faults: int, seeds: int) -> None:
     heading("Instance", "Proof in 60 s", "Against the reference")
-    for path, problem, reference in instances("subtree", "storm"):
-        if path.parent.name == "storm" or problem.num_faults <= 68:
-            result = timed(problem, time_limit_s=60)
-            row(path.stem, result.certificate(), f"{result.cost / reference - 1:+.3%}")
+    for path, problem, reference in cases:
+        result = timed(problem, time_limit_s=60)
+        row(path.stem, result.certificate(), f"{result.cost / reference - 1:+.3%}")
+    for family, seed in product([name for name in FAMILIES if "heavy" in name], range(seeds)):
+        result = timed(fresh_storm(family, heavy_faults, 1, seed), time_limit_s=60)
+        row(f"{heavy_faults} faults of {family}, seed {seed}", result.certificate(), "")
+
+
+def reach() -> None:
+    cases = instances("latency", "subtree", "storm")
+    proofs([case for case in cases if is_within_reach(case)], heavy_faults=100, seeds=6)
+
+
+def far() -> None:
+    cases = instances("latency", "subtree", "storm")
+    proofs([case for case in cases if not is_within_reach(case)], heavy_faults=200, seeds=1)
 
 
 def quality() -> None:
@@ -50,13 +70,6 @@ def quality() -> None:
         proven = sum(result.proven for result in results)
         gap = f"{max(1 - result.bound / result.cost for result in results):.1%}"
         row(f"{limit_s} s", len(cases) - len(above), below, proven, gap, ", ".join(above) or "none")
-
-
-def latency() -> None:
-    heading("Instance", "Above the published optimum", "Proof in 10 s")
-    for path, problem, reference in instances("latency"):
-        result = timed(problem, time_limit_s=10)
-        row(path.stem, f"{result.cost / reference - 1:.3%}", result.certificate())
 
 
 def ckt5_subtrees(most_faults: int) -> list[Problem]:
@@ -132,7 +145,7 @@ def limits() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (reach, quality, latency, rules, fresh, limits)}
+    tables = {table.__name__: table for table in (reach, far, quality, rules, fresh, limits)}
     if not set(sys.argv[1:]) <= set(tables):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or tables:

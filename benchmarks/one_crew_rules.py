@@ -13,6 +13,7 @@ from restoration._solver.budget import Budget
 from restoration._solver.one_crew.arc_bounds import ArcBounds
 from restoration._solver.one_crew.auto import advance, solve_auto
 from restoration._solver.one_crew.model import build_model
+from restoration._solver.one_crew.ng.bound import NgBound
 from restoration._solver.one_crew.run import Run, Stop
 from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian
 from restoration._solver.one_crew.sweep import Rules, Sweep
@@ -45,8 +46,17 @@ def paths_kept(run: Run, rules: Rules, subgradient: Subgradient | None = None) -
     return f"{sweep.paths_kept:,}"
 
 
+def paths_kept_with_ng_routes(run: Run, rules: Rules, subgradient: Subgradient) -> str:
+    try:
+        endings = NgBound(run, rules.geometry, subgradient).improve(rules.lagrangian, effort=2.0)
+    except Stop:
+        return "0"
+    return paths_kept(run, rules._replace(endings=endings), subgradient)
+
+
 def rules() -> None:
-    heading("Instance", "Paper's path bound", "Tree bound", "+ dominance", "+ keys", "+ Lagrangian")
+    added = ("+ dominance", "+ keys", "+ Lagrangian", "+ ng-routes")
+    heading("Instance", "Paper's path bound", "Tree bound", *added)
     for path, problem, _ in instances("paper", "subtree", "storm"):
         if path.stem not in CASES:
             continue
@@ -68,5 +78,6 @@ def rules() -> None:
             paths_kept(run, plain),
             paths_kept(run, keyed),
             paths_kept(run, keyed._replace(lagrangian=lagrangian), subgradient),
+            paths_kept_with_ng_routes(run, keyed._replace(lagrangian=lagrangian), subgradient),
         )
         run.budget.stop()

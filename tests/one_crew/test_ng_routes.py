@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from restoration._solver.ascent import climb_by_dilation
+from restoration._solver.ascent import ascend
 from restoration._solver.one_crew import auto, warm_up
 from restoration._solver.one_crew.ng import bound, growth
 from restoration._solver.one_crew.run import Stop
@@ -121,12 +121,12 @@ def test_past_64_faults_nothing_compiles_and_threads_change_nothing():
     assert recorder.buffer == []
 
 
-def test_dilation_climbs_a_narrow_ridge():
+def test_the_ascent_climbs_a_narrow_ridge():
     steepness, top = 10.0 ** np.arange(4), np.array([3.0, -2, 1, 5])
 
     def evaluate(point):
         return -steepness @ abs(point - top), -steepness * np.sign(point - top)
 
-    best, value = climb_by_dilation(evaluate, np.zeros(4), np.ones(4), 10.0, 200)
+    best, value = ascend(evaluate, np.zeros(4), np.ones(4), 10.0, 200)
     assert best == pytest.approx(top, abs=1e-4)
     assert value == evaluate(best)[0]

@@ -25,14 +25,14 @@ _FIRST_EFFORT = 0.004
 _GROWTH = 4
 _MOST_FAULTS_FOR_QUICK_PROOF = 40
 _LEAST_LAYER_TO_TUNE = 1_000
-_LEAST_EFFORT_FOR_NG_ROUTES = 1
+_LEAST_EFFORT_FOR_NG_ROUTES = 2
 _SHARE_OF_MEMORY_FOR_KEYS = 0.5
 
 # Shares of a round's effort.
 _SHARE_FOR_SEARCH = 0.8
 _SHARE_FOR_KEYS = 0.4
 _SHARE_FOR_MULTIPLIERS = 0.3
-_SHARE_FOR_NG_ROUTES = 1.0
+_SHARE_FOR_NG_ROUTES = 4.0
 
 
 def may_use_ng_routes(n: int, settings: Settings) -> bool:
@@ -54,28 +54,25 @@ def solve_auto(run: Run) -> None:
     if n <= _MOST_FAULTS_FOR_QUICK_PROOF:
         try_quick_proof(run, rules)
     subgradient = Subgradient(run, geometry)
-    ng_bound = None
+    ng_bound = NgBound(run, geometry, subgradient)
     effort, limit, width = _FIRST_EFFORT, math.inf, 0
     while width < limit:
-        # The plan and the first multipliers soon stop improving, so their shares shrink after 1 s.
+        # The plan and the multipliers soon stop improving, so their shares shrink after 1 s.
         tapered = min(effort, math.sqrt(effort))
         search.improve(tapered * _SHARE_FOR_SEARCH)
         start = Sweep(run, rules, 1).layer
         lagrangian = subgradient.tuned(rules.lagrangian, start, tapered * _SHARE_FOR_MULTIPLIERS)
         rules = rules._replace(lagrangian=lagrangian)
         if effort > _LEAST_EFFORT_FOR_NG_ROUTES and may_use_ng_routes(n, run.budget.settings):
-            ng_bound = ng_bound or NgBound(run, geometry, subgradient)
-            rules = rules._replace(endings=no_endings())
-            rules = rules._replace(
-                endings=ng_bound.improve(lagrangian, effort * _SHARE_FOR_NG_ROUTES)
-            )
+            rules = rules._replace(endings=no_endings())  # Free the old before making the new.
+            share = tapered * _SHARE_FOR_NG_ROUTES
+            rules = rules._replace(endings=ng_bound.improve(lagrangian, share))
         count = most_keys(effort * _SHARE_FOR_KEYS, run.memory_bytes * _SHARE_OF_MEMORY_FOR_KEYS)
-        if not ng_bound and search.driving_dominates and min(count, n) > len(rules.keys.faults):
-            rules = rules._replace(keys=no_keys(n))  # Free the old table before making the new.
+        wants_keys = search.driving_dominates and ng_bound.nbytes == 0
+        if wants_keys and min(count, n) > len(rules.keys.faults):
+            rules = rules._replace(keys=no_keys(n))
             rules = rules._replace(keys=key_table(run, geometry, choose_keys(run, geometry, count)))
-        limit = widest(
-            n, run.memory_bytes - rules.keys.after.nbytes - (ng_bound.nbytes if ng_bound else 0)
-        )
+        limit = widest(n, run.memory_bytes - rules.keys.after.nbytes - ng_bound.nbytes)
         width = min(limit, _width(n, effort))
         _beam(run, rules, width, subgradient)
         effort *= _GROWTH

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from restoration._solver.ascent import Ascent
+from restoration._solver.ascent import ascend
 from restoration._solver.one_crew.demands import no_demands, spread_demands, unit_of
 from restoration._solver.one_crew.dp.dominance import Geometry
 from restoration._solver.one_crew.dp.horn import GUARD
@@ -65,9 +65,8 @@ class Subgradient:
         marginal, scale = self.marginal_costs()
         start = table.multipliers if table.demands.carried.any() else marginal
         table = QPathTable(self.demands, start.copy(), np.empty_like(self._q_paths.second))
-        ascent = Ascent(partial(self._evaluate, table, sample), start, scale)
-        ascent.climb(self._run.cost, min(rounds, _MOST_ROUNDS))
-        table.multipliers[:] = ascent.best
+        evaluate, rounds = partial(self._evaluate, table, sample), min(rounds, _MOST_ROUNDS)
+        table.multipliers[:] = ascend(evaluate, start, scale, self._run.cost, rounds)[0]
         self._fill(table, len(table.cheapest) - 1)
         table.cheapest[:] -= (GUARD - 1) * np.abs(table.multipliers).sum()
         return table

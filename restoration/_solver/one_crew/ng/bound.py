@@ -2,15 +2,17 @@
 
 import math
 from collections import deque
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from restoration._solver.ascent import climb_by_dilation
+from restoration._solver.ascent import ascend
 from restoration._solver.one_crew.dp.dominance import Geometry
 from restoration._solver.one_crew.dp.endings import Endings, no_endings
 from restoration._solver.one_crew.dp.horn import GUARD
 from restoration._solver.one_crew.dp.lagrangian import QPathTable
+from restoration._solver.one_crew.dp.states import bit_set
 from restoration._solver.one_crew.ng.first_graph import first_graph
 from restoration._solver.one_crew.ng.growth import Growth
 from restoration._solver.one_crew.ng.kernels.graph import (
@@ -45,11 +47,16 @@ class NgBound:
 
     def __init__(self, run: Run, geometry: Geometry, subgradient: Subgradient) -> None:
         self._run, self._subgradient = run, subgradient
-        self._growth = Growth(run.model, geometry, subgradient.demands, subgradient.unit)
-        self._memory = self._growth.memory()
+        self._geometry = geometry
+        self._trunk = bit_set(np.zeros(run.size, np.bool_))
         self._graph: Graph | None = None
         self._multipliers = np.zeros(run.size + 1)
         self._walks: deque[Ints] = deque(maxlen=_WALKS_TO_LEARN_FROM)
+
+    @cached_property
+    def _growth(self) -> Growth:
+        subgradient = self._subgradient
+        return Growth(self._run.model, self._geometry, subgradient.demands, subgradient.unit)
 
     @property
     def nbytes(self) -> int:
@@ -73,7 +80,7 @@ class NgBound:
             finer = self._refined(self._graph, memory, most_arcs)
             if finer is None:
                 break
-            self._graph, self._memory = finer, memory
+            self._graph, self._trunk = finer, memory.trunk
             bound = self._climb(finer)
             grown = self._growth.learn(list(self._walks), run.cost - bound)
             run.spend(_EFFORT_PER_LESSON)
@@ -108,7 +115,7 @@ class NgBound:
 
         self._walks.clear()
         scale = np.append(self._subgradient.marginal_costs()[1], 0.0)
-        self._multipliers, bound = climb_by_dilation(
+        self._multipliers, bound = ascend(
             evaluate, self._multipliers, scale, run.cost, _STEPS_PER_TURN
         )
         return bound
@@ -153,7 +160,7 @@ class NgBound:
             memory[span], onward[span] = memory[span][order], onward[span][order]
             run.spend((last - first) * _EFFORT_PER_SORTED_NODE)
         into = self._subgradient.into
-        return Endings(self._multipliers, starts, memory, onward, self._memory.trunk, into)
+        return Endings(self._multipliers, starts, memory, onward, self._trunk, into)
 
 
 def _spans(graph: Graph, effort_per_arc: float) -> list[tuple[int, int, float]]:
