@@ -186,6 +186,13 @@ def test_with_no_news_jobs_stay_and_no_time_gets_worse(demo):
     assert (again.loads["restored_min"] - first.loads["restored_min"]).max() < 15
 
 
+def test_with_no_news_even_a_rough_plan_stays(demo):
+    tickets = draw_tickets(demo[0])
+    first = plan_at(demo, tickets, 0, None, time_limit=1e-3)
+    again = plan_at(demo, tickets, 0, first, time_limit=0.4)
+    assert again.changes.empty or again.objective <= 0.9 * first.objective
+
+
 def test_a_flood_behind_a_crew_does_not_refuse_the_plan(demo):
     tickets = [Ticket("A", FLOODED, "line", 60, 60), Ticket("B", "line.l15", "line", 60, 60)]
     before = plan_at(demo, tickets, ROAD_REOPENS_MIN, None)

@@ -17,6 +17,8 @@ from restoration._tables.storm_log import LoggedJob
 LATE_COST = 0.25
 # With no new job, other routes must gain what moving this share of the jobs must.
 RESHUFFLE_SHARE = 0.1
+# The same with no news at all: every crew has work, and every load is back about when it was told.
+NO_NEWS_SHARE, _ON_TIME_MIN = 0.5, 10.0
 
 
 def steadied(
@@ -50,7 +52,10 @@ def unchanged_routes(problem: Problem) -> tuple[Routes, float] | None:
     if rules is None or not rules.move_cost or broken_rules(problem, rules.previous):
         return None
     routes = tuple(map(tuple, rules.previous))
-    return routes, RESHUFFLE_SHARE * sum(map(len, routes)) * rules.move_cost
+    gates = timeline(problem, routes).gates
+    is_on_time = all(abs(gates[gate] - at) <= _ON_TIME_MIN for gate, at in rules.promised.items())
+    share = NO_NEWS_SHARE if is_on_time and all(routes) else RESHUFFLE_SHARE
+    return routes, share * sum(map(len, routes)) * rules.move_cost
 
 
 def steadier(problem: Problem, solution: Solution) -> Solution:
@@ -79,5 +84,6 @@ def stability_rule(problem: Problem, gain_pct: float) -> list[str]:
         f"A job stays with its crew unless moving it lowers the objective by "
         f"{problem.rules.move_cost:,.0f}, which is {gain_pct:g}% of an average job's share "
         f"(--move-gain). Time past what a load was told counts {LATE_COST:.0%} more. With no new "
-        f"job, the routes stay unless others gain {RESHUFFLE_SHARE * gain_pct:g}%."
+        f"job, the routes stay unless others gain {RESHUFFLE_SHARE * gain_pct:g}%, or "
+        f"{NO_NEWS_SHARE * gain_pct:g}% if they keep every time and every crew has work."
     ]

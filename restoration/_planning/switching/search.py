@@ -129,8 +129,8 @@ class _Search:
         self._keep(self._room.switch(self._best.routes, 0.0))
         self._flows.until_share = self._budget.share_spent + _CORRECTIONS_END - 1
         if not self.is_interrupted and (unchanged := unchanged_routes(self._room.case.problem)):
-            routes, least_gain = unchanged
-            as_before = self._room.switch(routes, 0.0)
+            as_before = self._room.switch(unchanged[0], 0.0)
+            _, least_gain = unchanged_routes(self._room.settled(as_before).problem) or unchanged
             if as_before.cost - self._best.cost < least_gain:
                 self._bests = [as_before]
         best = self._ties_open
