@@ -27,7 +27,7 @@ from restoration._solver.fleet.pricing.walks import Network, best_walks, sample_
 from restoration._solver.problem import Floats
 
 _KNOTS = 96
-_ARCS = 10, 100
+_ARCS = 12, 160
 """The most neighbours and clusters that a walk chooses among."""
 _SAMPLES = 6
 _WEIGHT_PAST_HORIZON = 0.002
