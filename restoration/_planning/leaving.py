@@ -50,7 +50,7 @@ def _left_over(case: Case, settings: Settings) -> list[int]:
     }
     staying = replace(problem, rules=replace(rules, calendars=calendars))
     try:
-        routes = run_method(staying, "search", settings).routes
+        routes = run_method(staying, "search", replace(settings, wants_bound=False)).routes
     except CrewsLeaveError:
         return []
     finish_min = timeline(staying, routes).finish

@@ -3,7 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from numba.core import event
 
+from restoration._progress import silent
 from restoration._solver import dispatch
 from restoration._solver.fleet import beside, bounds, solve_fleet
 from restoration._solver.fleet.earliest import earliest
@@ -19,7 +21,7 @@ from restoration._solver.timeline import timeline
 from tests.fleet.reference import random_problem, simulate, small_cases, storm
 
 
-def priced(problem, work=1e7, memory_mb=100):
+def priced(problem, work=5e7, memory_mb=100):
     fleet = make_fleet(problem)
     lit = timeline(problem, dispatch.list_schedule(problem)).lit[original_numbers(fleet)]
     limits = earliest(problem, fleet)
@@ -29,6 +31,14 @@ def priced(problem, work=1e7, memory_mb=100):
 def long_drives(faults, crews):
     problem = storm(0, faults, crews)
     return replace(problem, repair=problem.repair / 20)
+
+
+def test_once_loaded_no_kernel_compiles():
+    beside.load_route_kernels(silent)
+    assert len(best_walks.signatures) == 1
+    with event.install_recorder("numba:compile") as compilations:
+        assert priced(random_problem(2, faults=25, crews=5), work=1e8) > 0
+    assert not compilations.buffer
 
 
 @pytest.mark.parametrize(
@@ -124,7 +134,7 @@ def test_the_units_do_not_matter(scale):
         repair=problem.repair * scale,
         weight=problem.weight * scale,
     )
-    assert priced(scaled, 3e7) == pytest.approx(scale**2 * priced(problem, 3e7), rel=0.01, abs=0)
+    assert priced(scaled, 5e7) == pytest.approx(scale**2 * priced(problem, 5e7), rel=0.01, abs=0)
 
 
 def test_without_the_work_or_the_memory_there_is_no_bound():

@@ -57,7 +57,7 @@ def route_bounds_within(
     with budget.paused():
         load_route_kernels(settings.progress)
     work = WORK_PER_EFFORT * min(share * settings.effort, _SHARE_OF_TIME * settings.time_limit_s)
-    work = min(work, 5e3 * len(lit) ** 3, 3e10)
+    work = min(work, 5e3 * len(lit) ** 3, 2e7 * len(lit))
     return route_bounds(fleet, limits, lit, work, settings.memory_mb / 2)
 
 
@@ -72,4 +72,4 @@ def _price_a_toy() -> None:
     problem = Problem([None, 0], [1, 1], [1, 1], np.ones((3, 3)), [0, 0])
     fleet = make_fleet(problem)
     limits = earliest(problem, fleet)
-    list(route_bounds(fleet, limits, limits.lit, 1e6, 1.0))
+    list(route_bounds(fleet, limits, limits.lit, 3e6, 1.0))

@@ -32,11 +32,12 @@ _ARCS = 12, 160
 _SAMPLES = 6
 _WEIGHT_PAST_HORIZON = 0.002
 # Steps of time in a usual job. Rounding loses half a step of each job, and so do too few rounds.
-_COARSEST, _FINEST, _ROUNDS_PER_STEP = 12, 128, 3
-_FEWEST_ROUNDS, _MOST_ROUNDS = 25, 1500
+_COARSEST, _FINEST, _ROUNDS_PER_STEP = 16, 128, 3
+_FEWEST_ROUNDS, _MOST_ROUNDS = 20, 1500
 # At the first round and the last: the step of the ascent, and the samples' slack in usual jobs.
 _STEP, _SLACK = (0.03, 0.004), (0.4, 0.08)
-_WORK_PER_PAIR, _WORK_PER_CELL, _WORK_PER_KNOT, _WORK_PER_CHOICE = 150, 10, 12, 5
+_WORK_PER_PAIR, _WORK_PER_CELL, _WORK_PER_KNOT, _WORK_PER_CHOICE = 150, 20, 10, 10
+_WORK_PER_BLOCK, _WORK_PER_ARC, _WORK_PER_CALL = 200, 2.5, 5e4
 _BYTES_PER_PAIR, _BYTES_PER_CELL = 48, 12
 
 
@@ -68,6 +69,8 @@ def route_bounds(
         return
     left = work - first_work - _setting_up(limits, pools, step)
     rounds = int(min(_MOST_ROUNDS, left / _round_work(networks, len(weight))))
+    if rounds < _FEWEST_ROUNDS:
+        return
     soonest = np.searchsorted(times, after_path_work(fleet, limits, pools, times[-1]), "right") - 1
     # Costs are in units of the known plan's, so that single floats hold them at any scale.
     unit = float(weight @ lit)
@@ -80,7 +83,7 @@ def route_bounds(
         lit=np.zeros(len(weight) + 1, np.int64),
     )
     rates = _pay_rates(relaxation, times) / unit
-    for bound in _ascend(tree, networks, duration, rates, max(rounds, _FEWEST_ROUNDS)):
+    for bound in _ascend(tree, networks, duration, rates, rounds):
         yield unit * bound
 
 
@@ -152,8 +155,8 @@ def _round_work(networks: list[Network], faults: int) -> float:
     work = float(_WORK_PER_KNOT * _KNOTS * faults)
     for network in networks:
         arcs = network.near.shape[1] + network.far_drive.shape[1]
-        work += len(network.blocks) * (150 + 1.5 * arcs)
-        work += _WORK_PER_CHOICE * _SAMPLES * faults * arcs / len(networks) + 5e4
+        work += len(network.blocks) * (_WORK_PER_BLOCK + _WORK_PER_ARC * arcs)
+        work += _WORK_PER_CHOICE * _SAMPLES * faults * arcs / len(networks) + _WORK_PER_CALL
     return work
 
 
