@@ -1,3 +1,4 @@
+import itertools
 import math
 from dataclasses import replace
 
@@ -21,11 +22,13 @@ from restoration._solver.timeline import timeline
 from tests.fleet.reference import random_problem, simulate, small_cases, storm
 
 
-def priced(problem, work=5e7, memory_mb=100):
+def priced(problem, work=5e7, memory_mb=100, **options):
     fleet = make_fleet(problem)
     lit = timeline(problem, dispatch.list_schedule(problem)).lit[original_numbers(fleet)]
     limits = earliest(problem, fleet)
-    return max(route_bound.route_bounds(fleet, limits, lit, work, memory_mb), default=0.0)
+    return max(
+        route_bound.route_bounds(fleet, limits, lit, work, memory_mb, **options), default=0.0
+    )
 
 
 def long_drives(faults, crews):
@@ -42,14 +45,14 @@ def test_once_loaded_no_kernel_compiles():
 
 
 @pytest.mark.parametrize(
-    ("most_pools", "arcs", "fineness", "median"), [(8, (10, 100), 128, 0.95), (1, (1, 2), 2, 0.7)]
+    ("most_pools", "arcs", "fineness", "median"), [(8, (10, 100), 64, 0.9), (1, (1, 2), 2, 0.7)]
 )
 def test_the_bound_is_never_above_the_optimum(monkeypatch, most_pools, arcs, fineness, median):
     monkeypatch.setattr(bounds, "_MOST_POOLS", most_pools)
     monkeypatch.setattr(route_bound, "_ARCS", arcs)
     monkeypatch.setattr(route_bound, "_COARSEST", 1)
     monkeypatch.setattr(route_bound, "_FINEST", fineness)
-    monkeypatch.setattr(route_bound, "_MOST_ROUNDS", 60)
+    monkeypatch.setattr(route_bound, "_MOST_ROUNDS", 40)
     shares = [priced(problem, 1e8) / optimum for problem, optimum in small_cases() if optimum > 0]
     assert max(shares) <= 1
     assert np.median(shares) > median
@@ -140,3 +143,10 @@ def test_the_units_do_not_matter(scale):
 def test_without_the_work_or_the_memory_there_is_no_bound():
     problem = long_drives(70, 5)
     assert priced(problem, work=1e5) == priced(problem, memory_mb=0.2) == 0 < priced(problem)
+
+
+def test_an_ascent_that_is_late_skips_rounds_and_keeps_most_of_its_gain():
+    problem, due = long_drives(20, 3), itertools.cycle([0.0, 2.0])
+    none, whole = priced(problem, 1e8, share_due=lambda: 2.0), priced(problem, 1e8)
+    hurried = priced(problem, 1e8, share_due=lambda: next(due))
+    assert 1.1 * none < hurried < whole

@@ -36,8 +36,7 @@ class BoundBeside:
 
     def _follow(self, bounds: Iterator[float]) -> None:
         # With one thread the search waits for this, so it must leave half of the time.
-        share = 0.5 if self._budget.settings.threads == 1 else 0.2
-        leave_s = share * min(self._budget.seconds_left(), 1e9)
+        leave_s = 0.5 * min(self._budget.seconds_left(), 1e9)
         while self._budget.seconds_left() > leave_s and (bound := next(bounds, None)) is not None:
             self.value = max(self.value, bound)
 
@@ -58,7 +57,13 @@ def route_bounds_within(
         load_route_kernels(settings.progress)
     work = WORK_PER_EFFORT * min(share * settings.effort, _SHARE_OF_TIME * settings.time_limit_s)
     work = min(work, 5e3 * len(lit) ** 3, 2e7 * len(lit))
-    return route_bounds(fleet, limits, lit, work, settings.memory_mb / 2)
+    at_start_s = min(budget.seconds_left(), 1e9)
+
+    def share_due() -> float:
+        """On a slow machine, hurry from a quarter of the time on, to be done within half of it."""
+        return 3 - 4 * min(budget.seconds_left(), 1e9) / max(at_start_s, 1e-9)
+
+    return route_bounds(fleet, limits, lit, work, settings.memory_mb / 2, share_due)
 
 
 def load_route_kernels(progress: Progress) -> None:

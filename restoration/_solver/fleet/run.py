@@ -30,6 +30,8 @@ _OTHER_RULES = (dispatch.most_customers_first, dispatch.weight_per_distance, dis
 _QUICK_PROOF_WORK = 3e8
 _MOST_PROOF_WORK = 6e10
 _BOUND_SHARE = 0.15
+# Up to here the route bound waits until the proof has failed. Above, it runs beside the proof.
+_MOST_FAULTS_OFTEN_PROVEN = 40
 
 
 class Run:
@@ -54,6 +56,7 @@ class Run:
             horn = horn_bound(self._fleet, self._limits, float(listed.lit.max()))
             self._lower_bound = max(self._lower_bound, horn)
         self._beside = BoundBeside(self._budget)
+        self._is_often_proven = problem.num_faults <= _MOST_FAULTS_OFTEN_PROVEN
         self._search: Search | None = None
 
     def solve(self, *, try_proof: bool) -> None:
@@ -70,9 +73,9 @@ class Run:
         small = len(fleet.faults) <= MOST_FAULTS and len(fleet.crews) <= MOST_CREWS
         if try_proof and small and not self._proven(search):
             self._prove(search)
-            self._offer(to_routes(fleet, search.incumbent[1]))
             if not self._proven(search):
-                self._search_beside(search, math.inf, self._route_bounds())
+                bounds = self._route_bounds() if self._is_often_proven else iter(())
+                self._search_beside(search, math.inf, bounds)
         elif not self._proven(search):
             bounds = chain(self._lagrangian_bounds(), self._route_bounds())
             self._search_beside(search, math.inf, bounds)
@@ -113,8 +116,9 @@ class Run:
             budget.step = "Proving the routes optimal"
             work = min(_MOST_PROOF_WORK, 0.5 * self._work, budget.work_left)
             known = self._lower_bound, search.incumbent[0]
-            for result in deepen(tables, root, known, budget, work):
-                self._learn(search, result)
+            with self._beside.rising(iter(()) if self._is_often_proven else self._route_bounds()):
+                for result in deepen(tables, root, known, budget, work):
+                    self._learn(search, result)
 
     def _learn(self, search: Search, result: SweepResult) -> None:
         """Take a sweep's bound, and its steps with the other faults after them as they were."""
@@ -143,6 +147,8 @@ class Run:
         return lagrangian_bounds(self._fleet, self._limits, self._lit(), work)
 
     def _route_bounds(self) -> Iterator[float]:
+        if self._search is not None:
+            self._offer(to_routes(self._fleet, self._search.incumbent[1]))
         if self._lower_bound > (1 - LEAST_GAP) * self._cost:
             return iter(())
         return route_bounds_within(

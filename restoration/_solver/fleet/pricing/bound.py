@@ -12,7 +12,7 @@ regard for the others. So any pay gives a bound, and an ascent looks for a good 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -42,12 +42,18 @@ _BYTES_PER_PAIR, _BYTES_PER_CELL = 48, 12
 
 
 def route_bounds(
-    fleet: Fleet, limits: Earliest, lit: Floats, work: float, memory_mb: float
+    fleet: Fleet,
+    limits: Earliest,
+    lit: Floats,
+    work: float,
+    memory_mb: float,
+    share_due: Callable[[], float] = lambda: 0.0,
 ) -> Iterator[float]:
     """Lower bounds, mostly rising, one for each round that the `work` and the memory allow.
 
     The times at which some good plan lights the faults set the grid. The pay starts from the
-    multipliers of the Lagrangian bound.
+    multipliers of the Lagrangian bound. Rounds are skipped to keep up with the `share_due`, since
+    the last ones, with their short steps, give the best bounds.
     """
     pools, weight = make_pools(fleet, limits), fleet.faults["weight"]
     if not (limits.duration.any() and weight @ lit > 0):
@@ -83,12 +89,17 @@ def route_bounds(
         lit=np.zeros(len(weight) + 1, np.int64),
     )
     rates = _pay_rates(relaxation, times) / unit
-    for bound in _ascend(tree, networks, duration, rates, rounds):
+    shares = (done for done in np.linspace(0, 1, rounds).tolist() if done >= share_due())
+    for bound in _ascend(tree, networks, duration, rates, shares):
         yield unit * bound
 
 
 def _ascend(
-    tree: Tree, networks: list[Network], duration: Floats, rates: Floats, rounds: int
+    tree: Tree,
+    networks: list[Network],
+    duration: Floats,
+    rates: Floats,
+    shares_done: Iterator[float],
 ) -> Iterator[float]:
     """Price, sample and adjust. The random numbers are the same in every run."""
     pay, usual = duration[:, None] * rates, rates.mean(axis=0)
@@ -97,8 +108,8 @@ def _ascend(
     repairs, room = np.zeros_like(pay), np.zeros((2, len(usual)))
     # A walk adds at most one pay in each step, and rounds both the pay and the sum.
     margin = 1 + np.finfo(np.float32).eps.item() * values.best.shape[1]
-    schedule = zip(np.geomspace(*_STEP, rounds), np.geomspace(*_SLACK, rounds), strict=True)
-    for step, slack in schedule:
+    for done in shares_done:
+        step, slack = (first * (last / first) ** done for first, last in (_STEP, _SLACK))
         earned, chance = 0.0, random.random(4096)
         for network in networks:
             earned += best_walks(network, values, pay)
