@@ -7,50 +7,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from restoration._errors import InputError
-    from restoration._progress import print_progress
-    from restoration._public.feeder import Feeder, load_feeder
-    from restoration._public.overview import inspect, subtree_problem
-    from restoration._public.plan import Plan
-    from restoration._public.planning import demo, plan
-    from restoration._public.replay import replay
-    from restoration._public.roads import Roads, load_roads
-    from restoration._public.solve import solve
-    from restoration._public.stored import load_plan, load_study
-    from restoration._public.study import Study
-    from restoration._public.studying import draw_damage, study
-    from restoration._public.verdict import Replay
-    from restoration._report.overview import Overview
-    from restoration._solver.one_crew.tuning import BidpTuning
-    from restoration._solver.problem import Crew, Problem
-    from restoration._solver.solution import Solution
-
-__all__ = [
-    "BidpTuning",
-    "Crew",
-    "Feeder",
-    "InputError",
-    "Overview",
-    "Plan",
-    "Problem",
-    "Replay",
-    "Roads",
-    "Solution",
-    "Study",
-    "demo",
-    "draw_damage",
-    "inspect",
-    "load_feeder",
-    "load_plan",
-    "load_roads",
-    "load_study",
-    "plan",
-    "print_progress",
-    "replay",
-    "solve",
-    "study",
-    "subtree_problem",
-]
+    from restoration._errors import InputError as InputError
+    from restoration._progress import print_progress as print_progress
+    from restoration._public.feeder import Feeder as Feeder
+    from restoration._public.feeder import load_feeder as load_feeder
+    from restoration._public.overview import inspect as inspect
+    from restoration._public.overview import subtree_problem as subtree_problem
+    from restoration._public.plan import Plan as Plan
+    from restoration._public.plan import load_plan as load_plan
+    from restoration._public.planning import demo as demo
+    from restoration._public.planning import plan as plan
+    from restoration._public.replay import replay as replay
+    from restoration._public.roads import Roads as Roads
+    from restoration._public.roads import load_roads as load_roads
+    from restoration._public.solve import solve as solve
+    from restoration._public.study import Study as Study
+    from restoration._public.study import load_study as load_study
+    from restoration._public.studying import draw_damage as draw_damage
+    from restoration._public.studying import study as study
+    from restoration._public.verdict import Replay as Replay
+    from restoration._report.overview import Overview as Overview
+    from restoration._solver.one_crew.tuning import BidpTuning as BidpTuning
+    from restoration._solver.problem import Crew as Crew
+    from restoration._solver.problem import Problem as Problem
+    from restoration._solver.solution import Solution as Solution
 
 _HOMES = {
     "BidpTuning": "_solver.one_crew.tuning",
@@ -68,9 +48,9 @@ _HOMES = {
     "draw_damage": "_public.studying",
     "inspect": "_public.overview",
     "load_feeder": "_public.feeder",
-    "load_plan": "_public.stored",
+    "load_plan": "_public.plan",
     "load_roads": "_public.roads",
-    "load_study": "_public.stored",
+    "load_study": "_public.study",
     "plan": "_public.planning",
     "print_progress": "_progress",
     "replay": "_public.replay",
@@ -80,6 +60,7 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:  # So that type checkers still catch a misspelt name.
+    __all__ = list(_HOMES)
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
@@ -88,4 +69,4 @@ if not TYPE_CHECKING:  # So that type checkers still catch a misspelt name.
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return list(_HOMES)

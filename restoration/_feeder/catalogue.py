@@ -1,11 +1,8 @@
 """Turn a path or a catalogue name into a master file, downloading it if need be."""
 
-import contextlib
 import hashlib
-import logging
 import os
 import tomllib
-from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -97,14 +94,9 @@ def _download(url: str, sha256: str, path: Path) -> None:
     import pooch
 
     downloader = pooch.HTTPDownloader(timeout=_DOWNLOAD_TIMEOUT_S)
-    with _quiet(pooch.get_logger()):
-        pooch.retrieve(url, f"sha256:{sha256}", path.name, path.parent, downloader=downloader)
-
-
-@contextlib.contextmanager
-def _quiet(logger: logging.Logger) -> Iterator[None]:
+    logger = pooch.get_logger()
     was_disabled, logger.disabled = logger.disabled, True
     try:
-        yield
+        pooch.retrieve(url, f"sha256:{sha256}", path.name, path.parent, downloader=downloader)
     finally:
         logger.disabled = was_disabled

@@ -65,13 +65,13 @@ def mend_zero_impedances(engine: Engine, warnings: Warnings) -> None:
 def complete_voltage_bases(engine: Engine, warnings: Warnings) -> None:
     """Give each bus without a base the nearest rating of a source or a winding."""
     engine.run("makebuslist")
-    bases = _bases_kv(engine)
+    bases = read_base_kv(engine)
     if all(bases.values()):
         return
     ratings = " ".join(f"{kv:.6g}" for kv in sorted(_ratings_kv(engine)))
     engine.run(f"set voltagebases=[{ratings}]")
     engine.run("calcvoltagebases")
-    for bus, kv in _bases_kv(engine).items():
+    for bus, kv in read_base_kv(engine).items():
         if bases[bus] and not math.isclose(kv, bases[bus]):
             engine.run(f"setkvbase bus={quoted(bus)} kvln={bases[bus]}")
     if not any(bases.values()):
@@ -79,7 +79,8 @@ def complete_voltage_bases(engine: Engine, warnings: Warnings) -> None:
         warnings.add(heading, ratings.replace(" ", ", "))
 
 
-def _bases_kv(engine: Engine) -> dict[str, float]:
+def read_base_kv(engine: Engine) -> dict[str, float]:
+    """Of each bus, from phase to ground."""
     bases = {}
     for index, bus in enumerate(engine.api.Circuit.AllBusNames()):
         engine.api.Circuit.SetActiveBusi(index)

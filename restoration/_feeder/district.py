@@ -158,12 +158,6 @@ def _located(members: Sequence[Member], coords: Path, warnings: Warnings) -> lis
             f"'{members[0].prefix}{members[0].feeder.buses[0]}, 1200.5, 830.0'."
         )
     return [
-        member._replace(
-            feeder=replace(
-                member.feeder, xy=overlaid(member.feeder.xy, given[member.name], warnings)
-            )
-        )
-        if member.name in given
-        else member
-        for member in members
+        Member(name, replace(own, xy=overlaid(own.xy, given.get(name, {}), warnings)), crs)
+        for name, own, crs in members
     ]

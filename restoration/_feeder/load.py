@@ -15,7 +15,7 @@ from restoration._feeder.catalogue import find_master
 from restoration._feeder.child import EngineCall, Runner, run_in_children
 from restoration._feeder.compiler import Compiler
 from restoration._feeder.coordinates import locate
-from restoration._feeder.corrections import complete_voltage_bases, match_frequency
+from restoration._feeder.corrections import complete_voltage_bases, match_frequency, read_base_kv
 from restoration._feeder.data import FeederData
 from restoration._feeder.devices import warn_of_trips
 from restoration._feeder.engine import Engine
@@ -111,7 +111,7 @@ def compile_feeder(
         script=script,
         controlled=controlled,
         regulated_bus=_read_regulated_buses(engine, controlled),
-        base_kv=_read_base_kv(engine),
+        base_kv=read_base_kv(engine),
         capacitor_buses=tuple(
             read_terminals(engine)[0].bus for _ in engine.each_enabled("capacitor")
         ),
@@ -128,14 +128,6 @@ def _read_regulated_buses(engine: Engine, controlled: dict[str, str]) -> dict[st
         name: engine.element(name).BusNames()[winding - 1].partition(".")[0]
         for name, winding in windings.items()
     }
-
-
-def _read_base_kv(engine: Engine) -> dict[str, float]:
-    base_kv = {}
-    for number, bus in enumerate(engine.api.Circuit.AllBusNames()):
-        engine.api.Circuit.SetActiveBusi(number)
-        base_kv[bus] = engine.api.Bus.kVBase()
-    return base_kv
 
 
 def _read_loads(engine: Engine, warnings: Warnings) -> tuple[Load, ...]:

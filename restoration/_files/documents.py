@@ -88,15 +88,17 @@ def read_text(source: FilePath) -> str:
     return decode(read_bytes(source, MAX_JSON_MB), str(source))[0]
 
 
+def parse_json(text: str, label: object, kind: str = "JSON", fix: str = "Export it again.") -> Any:
+    """What a JSON text holds."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{label} is not valid {kind} ({error}). {fix}") from None
+
+
 def read_json(source: FilePath) -> dict[str, Any]:
     """The one JSON object in a file."""
-    text = read_text(source)
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{source} is not valid JSON ({error}). Mend it there, or write the file again."
-        ) from None
+    document = parse_json(read_text(source), source, fix="Mend it there, or write the file again.")
     if not isinstance(document, dict):
         raise InputError(f"{source} must hold one JSON object, in braces.")
     return document

@@ -8,6 +8,7 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from restoration._errors import InputError
+from restoration._files.documents import parse_json
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -39,10 +40,7 @@ def geojson_layer(text: str, label: str) -> gpd.GeoDataFrame:
     from shapely.errors import ShapelyError
     from shapely.geometry import shape
 
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{label} is not valid GeoJSON ({error}). Export it again.") from None
+    document = parse_json(text, label, "GeoJSON")
     try:
         features = [document] if document.get("type") == "Feature" else document["features"]
         rows = [

@@ -51,16 +51,10 @@ def check_positive(option: str, value: Any, unit: str) -> float:
     return float(value)
 
 
-def check_sigma(value: Any) -> None:
-    """Refuse what is not the sigma of a lognormal repair time."""
-    if not isinstance(value, Real) or not 0 <= float(value) <= MAX_SIGMA:
-        raise InputError(f"The repair sigma is {value!r}. Use a number from 0 to {MAX_SIGMA:g}.")
-
-
-def check_move_gain(value: Any) -> None:
-    """Refuse what is not a percentage that a move could gain."""
-    if not isinstance(value, Real) or not 0 <= float(value) <= 10**6:
-        raise InputError(f"The move gain is {value!r}. Use a percentage from 0 to 1,000,000.")
+def check_up_to(option: str, value: Any, most: float, kind: str = "number") -> None:
+    """Refuse what is not a number from 0 to `most`."""
+    if not isinstance(value, Real) or not 0 <= float(value) <= most:
+        raise InputError(f"{option} is {value!r}. Use a {kind} from 0 to {most:,.0f}.")
 
 
 def check_search(method: str, time_limit_s: float, seed: int) -> None:

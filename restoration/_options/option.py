@@ -1,6 +1,6 @@
 """One declaration of an option serves its keyword, its flag, its default and both their helps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,3 +33,8 @@ def declared(keywords: Any, **defaults: Any) -> dict[str, Option]:
     """The options of a TypedDict whose fields are annotated with them, with some new defaults."""
     options = {name: hint.__metadata__[0] for name, hint in keywords.__annotations__.items()}
     return options | {name: options[name]._replace(default=new) for name, new in defaults.items()}
+
+
+def only(keywords: Any, options: Mapping[str, Any]) -> Any:
+    """Those of some options that a TypedDict declares."""
+    return {name: options[name] for name in keywords.__annotations__ if name in options}

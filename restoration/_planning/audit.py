@@ -25,8 +25,8 @@ from restoration._planning.verdict import ReplayData, all_come_back, judge, with
 from restoration._progress import Progress
 from restoration._replay.trace import trace_repairs
 from restoration._tables.customers import read_customers
-from restoration._tables.damage import Damage
 from restoration._tables.dates import start_of
+from restoration._tables.job import Damage
 from restoration._tables.order import Entry, Order
 from restoration._tables.schedule import Schedule
 from restoration._workers import workers_of

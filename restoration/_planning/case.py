@@ -7,16 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from restoration._planning.precedence import Flags, Precedence
+from restoration._planning.precedence import Precedence
 from restoration._planning.supply import LoadSupply, weighted
 from restoration._planning.switching_data import SwitchingData
 from restoration._planning.territory import Territory
 from restoration._solver import dispatch
-from restoration._solver.problem import Floats, Ints, Problem, Routes, variant
+from restoration._solver.problem import Flags, Floats, Ints, Problem, Routes, variant
 from restoration._solver.rules import Rules
 from restoration._solver.timeline import Timeline, broken_rules
 from restoration._tables.crews import CrewRow
-from restoration._tables.damage import Job
+from restoration._tables.job import Job
 from restoration._travel.site import Site, Travel
 
 _RULES = (

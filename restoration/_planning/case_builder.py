@@ -9,17 +9,17 @@ import numpy as np
 from restoration._planning.calendars import calendar_of
 from restoration._planning.case import Case
 from restoration._planning.duties import Duties, assign_duties
-from restoration._planning.precedence import Flags, NoForestError, Precedence
+from restoration._planning.precedence import NoForestError, Precedence
 from restoration._planning.sites import place_of, site_of
 from restoration._planning.supply import LoadSupply, any_of, supply_of
 from restoration._planning.territory import Territory
 from restoration._planning.zones import Zones
 from restoration._progress import Progress, silent
-from restoration._solver.problem import Crew, Floats, Problem
+from restoration._solver.problem import Crew, Flags, Floats, Problem
 from restoration._solver.rules import Rules
 from restoration._solver.supply import Gate
 from restoration._tables.crews import CrewRow
-from restoration._tables.damage import Damage, Job
+from restoration._tables.job import Damage, Job
 
 
 def build_case(

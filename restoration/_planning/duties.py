@@ -8,7 +8,7 @@ from restoration._errors import did_you_mean
 from restoration._files.table import refuse_rows
 from restoration._files.values import CellError
 from restoration._tables.crews import CrewRow
-from restoration._tables.damage import Damage, Job
+from restoration._tables.job import Damage, Job
 
 
 class Duties(NamedTuple):

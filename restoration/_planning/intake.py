@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from restoration._feeder.data import FeederData
 from restoration._files.table import TableSource
-from restoration._options import check_move_gain
-from restoration._options.keywords import PlanOptions, TerritoryOptions
-from restoration._options.option import Default
+from restoration._options import check_up_to
+from restoration._options.keywords import PlanOptions, RoadOptions
+from restoration._options.option import Default, only
 from restoration._planning.again.crews import follow_crews, same_crews
 from restoration._planning.again.jobs import follow_jobs
 from restoration._planning.again.sequel import Sequel
@@ -21,7 +21,8 @@ from restoration._planning.territory import build_territory
 from restoration._planning.tickets import snap_points
 from restoration._progress import Progress
 from restoration._tables.crews import Roster, read_roster
-from restoration._tables.damage import Damage, read_damage
+from restoration._tables.damage import read_damage
+from restoration._tables.job import Damage
 from restoration._tables.previous import read_previous
 from restoration._tables.repair_times import read_repair_times
 
@@ -64,7 +65,7 @@ def read_storm(
         amend: Changes the damage, once each row has its element.
     """
     times = read_repair_times(options["repair_times"], options["repair_sigma"])
-    check_move_gain(options["move_gain"])
+    check_up_to("The move gain", options["move_gain"], 10**6, "percentage")
     previous = None if options["previous"] is None else read_previous(feeder, start, options)
     start = previous.start if previous else start
     damage = read_damage(damage_table, feeder, start, times, with_history=previous is not None)
@@ -93,10 +94,4 @@ def read_located(
     damage = read_damage(damage_table, feeder, elements_only=True)
     if all(job.element for job in damage.jobs):
         return damage
-    on_map: TerritoryOptions = {
-        "roads": options["roads"],
-        "crs": options["crs"],
-        "anchor": options["anchor"],
-        "xy_units": options["xy_units"],
-    }
-    return snap_points(damage, build_territory(feeder, on_map, progress))
+    return snap_points(damage, build_territory(feeder, only(RoadOptions, options), progress))

@@ -15,7 +15,8 @@ from restoration._planning.case import Case
 from restoration._planning.duties import find_crew
 from restoration._solver.problem import eligible
 from restoration._tables.crews import CrewRow, Roster, numbered_crews
-from restoration._tables.damage import Damage, ticket_key
+from restoration._tables.damage import ticket_key
+from restoration._tables.job import Damage
 from restoration._tables.order import Entry
 
 # For each entry, the number of its job or of its crew, if it has one.

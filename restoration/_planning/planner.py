@@ -1,16 +1,12 @@
-"""The whole way from a feeder and its damage to a verified plan."""
-
-import datetime as dt
+"""From a storm to a verified plan."""
 
 import numpy as np
 
-from restoration._feeder.data import FeederData
-from restoration._files.table import TableSource
 from restoration._options.keywords import PlanOptions
 from restoration._planning.again.sequel import with_history
 from restoration._planning.baselines import score_rules
 from restoration._planning.case import Case
-from restoration._planning.intake import Storm, read_storm
+from restoration._planning.intake import Storm
 from restoration._planning.leaving import given_up
 from restoration._planning.metrics import reliability
 from restoration._planning.notes import (
@@ -30,17 +26,6 @@ from restoration._replay.trace import trace_repairs
 from restoration._solver.rules import CrewsLeaveError
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import Timeline, rests, timeline
-
-
-def make_plan(
-    feeder: FeederData,
-    damage_table: TableSource,
-    start: dt.datetime | None,
-    options: PlanOptions,
-    progress: Progress,
-) -> PlanData:
-    """Read the tables, route the crews, and replay the result."""
-    return plan_storm(read_storm(feeder, damage_table, start, options, progress), options, progress)
 
 
 def plan_storm(storm: Storm, options: PlanOptions, progress: Progress) -> PlanData:

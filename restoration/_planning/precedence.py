@@ -9,7 +9,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,7 @@ from restoration._feeder.data import FeederData, Member
 from restoration._options import Isolation
 from restoration._planning.isolation import Outages
 from restoration._planning.phase_graph import PhaseGraph
-from restoration._solver.problem import Ints
-
-Flags = NDArray[np.bool_]
+from restoration._solver.problem import Flags, Ints
 
 
 class NoForestError(Exception):
@@ -157,10 +156,7 @@ class Topology:
 
 
 def _union(sets: Iterable[int]) -> int:
-    union = 0
-    for each in sets:
-        union |= each
-    return union
+    return reduce(or_, sets, 0)
 
 
 def _flags(sets: list[int], count: int) -> Flags:

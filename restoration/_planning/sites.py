@@ -2,7 +2,7 @@
 
 from restoration._planning.territory import Territory
 from restoration._tables.crews import CrewRow
-from restoration._tables.damage import Job
+from restoration._tables.job import Job
 from restoration._travel.site import Site
 
 

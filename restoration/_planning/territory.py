@@ -12,7 +12,8 @@ from restoration._feeder.catalogue import notes_on
 from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import Limits
 from restoration._options import Isolation, Switching, Weight, check_choice
-from restoration._options.keywords import TerritoryOptions
+from restoration._options.keywords import RoadOptions, TerritoryOptions
+from restoration._options.option import only
 from restoration._phrases import some_of
 from restoration._planning.district_topology import topology_of
 from restoration._planning.precedence import Topology
@@ -136,15 +137,8 @@ def build_territory(
     depot_bus = None if depot is None else find_bus(feeder, depot, "The depot")
     counts = read_customers(options.get("customers"), feeder)
     switching = _read_switching(feeder, options)
-    geography = locate(
-        feeder,
-        roads=options.get("roads"),
-        closures=options.get("closures"),
-        crs=options.get("crs"),
-        anchor=options.get("anchor"),
-        xy_units=options.get("xy_units"),
-        progress=progress,
-    )
+    closures, on_map = options.get("closures"), only(RoadOptions, options)
+    geography = locate(feeder, closures=closures, progress=progress, **on_map)
     return Territory(
         feeder, geography, counts, weight, isolation, depot_bus, switching, workers_of(options)
     )

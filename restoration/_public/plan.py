@@ -199,3 +199,15 @@ class Plan:
             f"repairs={len(self._document.fields['repairs'])}, crews={len(self.crews)}, "
             f"verified={self.replay.verified})"
         )
+
+
+def load_plan(folder: FilePath) -> Plan:
+    """Open a saved plan, by its folder or its plan.json.
+
+    It has its figures, frames, replay and summary. The feeder and the roads are not saved, so it
+    has no `problem`, `precedence`, `travel` or plots; its report.html has the pictures.
+
+    Raises:
+        InputError: There is no plan there, or a later release wrote it.
+    """
+    return Plan(plan_files.read_plan(Path(folder).expanduser()))

@@ -9,7 +9,8 @@ from restoration._options import FilePath, Switching, check_search, check_switch
 from restoration._options.keywords import PLAN, PlanOptions
 from restoration._options.takes import takes
 from restoration._paths import bundled
-from restoration._planning.planner import make_plan
+from restoration._planning.intake import read_storm
+from restoration._planning.planner import plan_storm
 from restoration._progress import Progress, silent
 from restoration._public.feeder import FeederSource, feeder_data
 from restoration._public.plan import Plan
@@ -47,7 +48,8 @@ def plan(
         check_folder(Path(out), PLAN_FILES, inputs=(feeder, damage, *inputs))
     options["roads"] = road_source(options["roads"])
     model = feeder_data(feeder, options, progress)
-    result = Plan(make_plan(model, damage, start, options, progress))
+    storm = read_storm(model, damage, start, options, progress)
+    result = Plan(plan_storm(storm, options, progress))
     if out is not None:
         progress("Writing the plan", None)
         result.save(out)

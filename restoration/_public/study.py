@@ -102,3 +102,12 @@ class Study:
 
     def __repr__(self) -> str:
         return f"Study({counted(self._data.scenario_count, 'scenario')}, crews={self.crew_counts})"
+
+
+def load_study(folder: FilePath) -> Study:
+    """Open a saved study, with its frames, storms, summary and plot.
+
+    Raises:
+        InputError: There is no finished study there, or a later release wrote it.
+    """
+    return Study(study_files.read_study(Path(folder).expanduser()))

@@ -7,7 +7,8 @@ import pandas as pd
 
 from restoration._files.folder import check_folder
 from restoration._options import MAX_SEED, FilePath, check_count, check_search, check_switching
-from restoration._options.keywords import DRAW, STUDY, StormOptions, StudyOptions
+from restoration._options.keywords import DRAW, STUDY, PlacementOptions, StormOptions, StudyOptions
+from restoration._options.option import only
 from restoration._options.takes import takes
 from restoration._planning.territory import build_territory
 from restoration._progress import Progress, silent
@@ -75,10 +76,7 @@ def draw_damage(
     """
     check_count("The seed", options["seed"], 0, MAX_SEED)
     check_count("The scenario", scenario, 0, _MAX_SCENARIOS)
-    territory = build_territory(
-        feeder_data(feeder),
-        {"crs": options["crs"], "anchor": options["anchor"], "xy_units": options["xy_units"]},
-    )
+    territory = build_territory(feeder_data(feeder), only(PlacementOptions, options))
     jobs = storms_on(territory, options).damage(scenario, territory).jobs
     rows = [(job.element, job.repair_min) for job in jobs]
     return pd.DataFrame(rows, columns=["element", "repair_min"])

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, repeat
 from typing import Any
 
 import numpy as np
@@ -85,10 +85,7 @@ def _changes(plan: PlanData, name: str, stops: list[Repair | Visit]) -> Iterator
     back = np.bincount(at, customers[is_out], len(minutes)).astype(int)
     events = [
         (0.0, 0, int(back.sum())),
-        *(
-            (minute, 0, -count)
-            for minute, count in zip(minutes.tolist(), back.tolist(), strict=True)
-        ),
+        *zip(minutes.tolist(), repeat(0), (-back).tolist()),
         *((stop.depart_min, 1, 0) for stop in stops),
         *((stop.finish_min, -1, 0) for stop in stops),
     ]

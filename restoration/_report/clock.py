@@ -5,10 +5,9 @@ import math
 from typing import NamedTuple
 
 from restoration._phrases import duration
-from restoration._tables.dates import clock_time
+from restoration._tables.dates import DAY_MIN, clock_time
 
-_DAY_MIN = 1440
-_TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, _DAY_MIN)
+_TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, DAY_MIN)
 
 
 class Clock(NamedTuple):
@@ -22,27 +21,27 @@ class Clock(NamedTuple):
         if self.start is None or minutes == math.inf:
             return duration(minutes)
         moment = clock_time(self.start, minutes)
-        date = f" {moment.day} {moment:%b}" if self.end_min > 6 * _DAY_MIN else ""
+        date = f" {moment.day} {moment:%b}" if self.end_min > 6 * DAY_MIN else ""
         return f"{moment:%a}{date} {moment:%H:%M}"
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Round times for an axis, each with a short label."""
         least_step = self.end_min / most
-        whole_days = math.ceil(least_step / _DAY_MIN) * _DAY_MIN
+        whole_days = math.ceil(least_step / DAY_MIN) * DAY_MIN
         step = next((step for step in _TICK_STEPS_MIN if step >= least_step), whole_days)
         since_midnight = self.start.hour * 60 + self.start.minute if self.start else 0
-        first = -since_midnight % min(step, _DAY_MIN)
+        first = -since_midnight % min(step, DAY_MIN)
         return [(at, self._tick(at, step)) for at in range(first, int(self.end_min) + 1, step)]
 
     def _tick(self, minutes: int, step: int) -> str:
         if self.start is None:
             if minutes == 0:
                 return "0"
-            if step >= _DAY_MIN:
-                return f"{minutes // _DAY_MIN:,} d"
+            if step >= DAY_MIN:
+                return f"{minutes // DAY_MIN:,} d"
             hours, rest = divmod(minutes, 60)
             return f"{hours} h {rest:02}".removesuffix(" 00") if hours else f"{rest} min"
         moment = clock_time(self.start, minutes)
-        if step >= _DAY_MIN:
+        if step >= DAY_MIN:
             return f"{moment.day} {moment:%b}"
-        return f"{moment:%a %H:%M}" if self.end_min > _DAY_MIN else f"{moment:%H:%M}"
+        return f"{moment:%a %H:%M}" if self.end_min > DAY_MIN else f"{moment:%H:%M}"

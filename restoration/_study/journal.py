@@ -34,7 +34,14 @@ class Journal:
         """Keep trials, on disk at once."""
         for trial in trials:
             self._remember(trial, len(self._rebuilt_after))
-        self._append("".join(json.dumps(trial._asdict()) + "\n" for trial in trials))
+        if self._path is None:
+            return
+        try:
+            with self._path.open("ab") as file:
+                file.write("".join(json.dumps(each._asdict()) + "\n" for each in trials).encode())
+        except OSError as error:
+            then = "Then run the study again to go on from here."
+            raise cannot_write(self._path, error, then) from None
 
     def warnings(self, trials: Sequence[Trial]) -> list[str]:
         """Say so if these trials were not all planned on one build of the roads."""
@@ -58,8 +65,10 @@ class Journal:
         stored, lines = _read(path)
         written = [trial for line in lines if (trial := _trial_in(line))]
         if stored is not None:
-            old_digest = stored["settings"].pop("travel", None)
-            _check_settings(path.parent, stored["settings"], settings)
+            old = stored["settings"]
+            old_digest = old.pop("travel", None)
+            if changed := [name for name in settings | old if old.get(name) != settings.get(name)]:
+                raise _another_study(path.parent, ", ".join(changed))
             self._rebuilt_after = list(stored.get("rebuilt_after", ()))
             if this_map["exact"] != (old_digest or stored["map"]["exact"]):
                 if old_digest is None:
@@ -82,16 +91,6 @@ class Journal:
         if header != stored or lines[-1:] != [""]:
             text = "".join(f"{line}\n" for line in (json.dumps(header), *lines) if line)
             write_together(path.parent, {JOURNAL_FILE: text})
-
-    def _append(self, text: str) -> None:
-        if self._path is None:
-            return
-        try:
-            with self._path.open("ab") as file:
-                file.write(text.encode("ascii"))
-        except OSError as error:
-            then = "Then run the study again to go on from here."
-            raise cannot_write(self._path, error, then) from None
 
 
 def _read(path: Path) -> tuple[dict[str, Any] | None, list[str]]:
@@ -117,11 +116,6 @@ def _trial_in(line: str) -> Trial | None:
         return Trial(**json.loads(line))
     except (ValueError, TypeError):
         return None  # Cut short by a crash, so that plan is made again.
-
-
-def _check_settings(folder: Path, stored: dict[str, Any], now: dict[str, Any]) -> None:
-    if changed := [name for name in now | stored if stored.get(name) != now.get(name)]:
-        raise _another_study(folder, ", ".join(changed))
 
 
 def _another_study(folder: Path, difference: str) -> InputError:

@@ -12,17 +12,17 @@ import numpy as np
 
 from restoration._errors import InputError
 from restoration._feeder.parts import Branch
-from restoration._options import STORM_FAULTS, check_count, check_positive
+from restoration._options import MAX_SIGMA, STORM_FAULTS, check_count, check_positive, check_up_to
 from restoration._options.keywords import StormOptions
 from restoration._phrases import counted
 from restoration._planning.precedence import NoForestError
 from restoration._planning.territory import Territory
 from restoration._solver.problem import MAX_FAULTS, Floats
 from restoration._study.area import lines_within
-from restoration._tables.damage import YEAR_MIN, Damage, Job
+from restoration._tables.job import Damage, Job
+from restoration._tables.repair_times import YEAR_MIN
 
 _MAX_DRAWS = 200
-_MAX_SIGMA = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +77,7 @@ def storms_on(territory: Territory, options: StormOptions) -> Storms:
     seed = options["seed"]
     if check_positive("The median repair time", repair_median_min, "minutes") > YEAR_MIN:
         raise InputError(f"The median repair time is {repair_median_min}. Use under a year.")
-    if not 0 <= repair_sigma <= _MAX_SIGMA:
-        raise InputError(
-            f"The repair sigma is {repair_sigma}. Use a number from 0 to {_MAX_SIGMA}."
-        )
+    check_up_to("The repair sigma", repair_sigma, MAX_SIGMA)
     lines, has_lengths = _exposed_lines(territory, area)
     exposure = np.array([line.length_km if has_lengths else 1.0 for line in lines])
     if rate_per_km is None:

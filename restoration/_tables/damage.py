@@ -22,13 +22,10 @@ from restoration._tables.old_columns import pass_over_notes
 from restoration._tables.repair_times import (
     ROUGH_SOURCE,
     UNASSESSED,
-    YEAR_MIN,
     RepairTimes,
     Usual,
     repair_min,
 )
-
-__all__ = ["YEAR_MIN", "Damage", "Job", "read_damage"]
 
 T = TypeVar("T")
 

@@ -13,7 +13,7 @@ from restoration._files import values
 from restoration._files.values import CellError
 
 _EXAMPLE = "Write it as 2026-01-31 06:00, with an offset such as -05:00 if you want one."
-_DAY_MIN = 1440
+DAY_MIN = 1440
 _TIME_OF_DAY = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs|uhr)?",
@@ -93,7 +93,7 @@ def minutes_after(start: dt.datetime | None, cell: Any) -> float:
 def minutes_ahead(start: dt.datetime | None, cell: Any) -> float:
     """`minutes_after`, for a time to be planned for. A mistyped year is refused."""
     minutes = minutes_after(start, cell)
-    if abs(minutes) > 365 * _DAY_MIN:
+    if abs(minutes) > 365 * DAY_MIN:
         raise CellError("is over a year from the start. Check the date.")
     return minutes
 
@@ -138,7 +138,7 @@ def machine_clock_change(start: dt.datetime, from_min: float, until_min: float) 
     if not (start.tzinfo is None or isinstance(start.tzinfo, dt.timezone | tz.tzoffset)):
         return False
     days = [
-        *range(round(from_min), min(round(until_min), 365 * _DAY_MIN), 30 * _DAY_MIN),
+        *range(round(from_min), min(round(until_min), 365 * DAY_MIN), 30 * DAY_MIN),
         until_min,
     ]
     try:

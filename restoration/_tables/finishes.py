@@ -10,12 +10,11 @@ from restoration._errors import InputError
 from restoration._files import values
 from restoration._files.table import Row, Table
 from restoration._files.values import CellError
-from restoration._tables.damage import YEAR_MIN
-from restoration._tables.dates import minutes_after, time_of_day
+from restoration._tables.dates import DAY_MIN, minutes_after, time_of_day
 from restoration._tables.names import Names
 from restoration._tables.order import Entry, read_entry
+from restoration._tables.repair_times import YEAR_MIN
 
-_DAY_MIN = 1440
 # People write times to the minute.
 ROUNDING_MIN = 1.0
 
@@ -62,7 +61,7 @@ def _finish_min(table: Table, row: Row, start: dt.datetime | None) -> float:
             table.warnings.append(f"{table.label}: finish_at '{written}' is not used.")
             return minutes
         if time_of_day(row.cells["finish_at"]) is not None:  # It does not say which day.
-            apart_min = math.remainder(apart_min, _DAY_MIN)
+            apart_min = math.remainder(apart_min, DAY_MIN)
         if abs(apart_min) > ROUNDING_MIN:
             raise CellError(
                 f"finish_at '{written}' is not minute {minutes:,.0f} after --start, as finish_min "
@@ -74,7 +73,7 @@ def _finish_min(table: Table, row: Row, start: dt.datetime | None) -> float:
 def _refuse_times_of_day(table: Table, entries: list[Entry]) -> None:
     """22:30, 23:40 and 01:15 are no durations: as such, the last repair would be the first."""
     written = {row.number: values.text(row.cells.get("finish_min")) for row in table.rows}
-    if not all(":" in written[each.row] and each.finish_min <= _DAY_MIN for each in entries):
+    if not all(":" in written[each.row] and each.finish_min <= DAY_MIN for each in entries):
         return
     by_crew = defaultdict(list)
     for entry in entries:
@@ -84,7 +83,7 @@ def _refuse_times_of_day(table: Table, entries: list[Entry]) -> None:
         if len(falls) != 1:
             continue
         before, after = falls[0]
-        by_clock_min = listed[-1].finish_min + _DAY_MIN - listed[0].finish_min
+        by_clock_min = listed[-1].finish_min + DAY_MIN - listed[0].finish_min
         if by_clock_min < before.finish_min - after.finish_min:
             raise InputError(
                 f"{table.label}: finish_min is the time since the start, but "

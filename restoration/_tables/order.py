@@ -9,9 +9,10 @@ from restoration._files import values
 from restoration._files.header import Layout
 from restoration._files.table import Row, Table
 from restoration._files.values import CellError
-from restoration._tables.damage import YEAR_MIN, ticket_key
+from restoration._tables.damage import ticket_key
 from restoration._tables.damage_columns import LAYOUT as DAMAGE_LAYOUT
 from restoration._tables.names import Names
+from restoration._tables.repair_times import YEAR_MIN
 
 ORDER_LAYOUT = Layout(
     "order",

@@ -10,7 +10,7 @@ from restoration._files import values
 from restoration._files.header import Layout
 from restoration._files.table import Row, Table, TableSource, read_table
 from restoration._files.values import CellError
-from restoration._options import MAX_SIGMA, check_sigma
+from restoration._options import MAX_SIGMA, check_up_to
 
 YEAR_MIN = 365 * 1440
 UNASSESSED = "unassessed"
@@ -91,7 +91,7 @@ class RepairTimes(NamedTuple):
 def read_repair_times(source: TableSource | None, sigma: float | None = None) -> RepairTimes:
     """A table adds to the rough times, and replaces those of the same name."""
     if sigma is not None:
-        check_sigma(sigma)
+        check_up_to("The repair sigma", sigma, MAX_SIGMA)
     if source is None:
         return RepairTimes({}, sigma)
     table = read_table(source, _LAYOUT)

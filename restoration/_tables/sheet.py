@@ -18,8 +18,8 @@ from restoration._files.header import Layout
 from restoration._files.table import Row, Table, TableSource, read_table
 from restoration._files.values import CellError
 from restoration._options import PLAN_FORMAT, check_switching
-from restoration._tables.damage import YEAR_MIN
 from restoration._tables.dates import minutes_after
+from restoration._tables.repair_times import YEAR_MIN
 from restoration._tables.switches import SwitchNames, read_switches
 
 MAX_STEPS = 100_000

@@ -1,6 +1,5 @@
 """Road closures as people give them: shapes on the map, or OpenStreetMap way ids."""
 
-import json
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -13,7 +12,7 @@ import shapely.geometry
 
 from restoration._errors import InputError
 from restoration._files import values
-from restoration._files.documents import decode, read_bytes
+from restoration._files.documents import decode, parse_json, read_bytes
 from restoration._files.header import Layout, match_columns
 from restoration._files.table import read_table
 from restoration._options import FilePath
@@ -56,11 +55,7 @@ def _from_file(path: FilePath) -> list[Closure]:
         return _from_table(path)
     text = decode(content, label)[0].strip()
     if text.startswith(("{", "[")):
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{label} is not valid JSON ({error}). Export it again.") from None
-        return _from_object(document, label)
+        return _from_object(parse_json(text, label), label)
     words = _words(re.sub("#.*", "", text))
     if all(map(_WAY.fullmatch, words[:1])) and not match_columns(words, _LAYOUT):
         return _ways(words, label)

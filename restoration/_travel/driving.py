@@ -12,7 +12,7 @@ from restoration._errors import InputError
 from restoration._phrases import distance, some_of
 from restoration._travel.blocking import POINT_REACH_M, Block, blocks_of, close
 from restoration._travel.closures import Closure
-from restoration._travel.geometry import Floats, Plane, centre_of, great_circle_m
+from restoration._travel.geometry import Floats, Plane, Point, centre_of, great_circle_m
 from restoration._travel.placement import Placement
 from restoration._travel.roads.data import RoadData
 from restoration._travel.router import Router
@@ -47,7 +47,7 @@ class Driving:
         buses = shapely.points(self._buses_m[:: len(self._buses_m) // _SAMPLED_BUSES + 1])
         _, away_m = index.query_nearest(buses, return_distance=True, all_matches=False)
         if away_m.min() > FAR_FEEDER_M:
-            raise _far_from_roads(roads, placement.points, away_m.min(), option)
+            raise _far_from_roads(roads, plane.centre, away_m.min(), option)
         if (share := np.mean(away_m > FAR_SITE_M)) > 0.1:
             remarks.warnings.append(
                 f"{share:.0%} of the buses are over {FAR_SITE_M:g} m from the roads, and some "
@@ -91,7 +91,7 @@ class Driving:
         place = np.unique(points, axis=0, return_inverse=True)[1].ravel()
         minutes[place[:, None] == place] = 0
         leg = partial(self._leg, points, stops, off_road_m, minutes)
-        return Travel(minutes, leg, _far_site_warnings(sites, off_road_m))
+        return Travel(minutes, leg, tuple(_far_site_warnings(sites, off_road_m)))
 
     def _leg(
         self, points: Floats, stops: Stops, off_road_m: Floats, table: Floats, start: int, end: int
@@ -134,9 +134,9 @@ def _blocks(
 
 
 def _far_from_roads(
-    roads: RoadData, points: Floats, away_m: float, option: str | None
+    roads: RoadData, centre: Point, away_m: float, option: str | None
 ) -> InputError:
-    lon, lat = centre_of(points)
+    lon, lat = centre
     road_lon, road_lat = centre_of(roads.points)
     if great_circle_m([(lat, lon), (road_lon, road_lat)]) < away_m / 10:
         fix = "Write --anchor as LON,LAT" if option == "--anchor" else "Give longitude first"
@@ -153,15 +153,14 @@ def _far_from_roads(
     )
 
 
-def _far_site_warnings(sites: Sequence[Site], off_road_m: Floats) -> tuple[str, ...]:
+def _far_site_warnings(sites: Sequence[Site], off_road_m: Floats) -> Iterator[str]:
     far = [
         f"{sites[site].label} ({distance(off_road_m[site])})"
         for site in np.argsort(-off_road_m, kind="stable").tolist()
         if off_road_m[site] > FAR_SITE_M
     ]
-    if not far:
-        return ()
-    return (
-        f"Far from any road, and charged for the way there and back at {OFF_ROAD_KPH:g} km/h: "
-        f"{some_of(list(dict.fromkeys(far)), 20)}.",
-    )
+    if far:
+        yield (
+            f"Far from any road, and charged for the way there and back at {OFF_ROAD_KPH:g} km/h: "
+            f"{some_of(dict.fromkeys(far), 20)}."
+        )

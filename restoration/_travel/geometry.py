@@ -50,6 +50,7 @@ class Plane:
     def __init__(self, centre: Point) -> None:
         import pyproj
 
+        self.centre = centre
         self._project = pyproj.Proj(proj="aeqd", lon_0=centre[0], lat_0=centre[1], R=EARTH_RADIUS_M)
 
     def metres(self, lonlat: ArrayLike) -> Floats:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from restoration._errors import InputError, did_you_mean
 from restoration._phrases import distance, some_of
 from restoration._progress import Progress, silent
-from restoration._travel.geometry import Floats, Point, centre_of, great_circle_m
+from restoration._travel.geometry import Floats, Point, great_circle_m
 from restoration._travel.placement import Placement
 from restoration._travel.roadless import LineGraph, in_straight_lines
 from restoration._travel.site import Leg, Site, Travel
@@ -98,10 +97,6 @@ class Geography:
         positions = [point for site in sites if (point := self.position(site))]
         return np.array(positions, dtype=np.float64).reshape(-1, 2)
 
-    @cached_property
-    def _centre(self) -> Point:
-        return centre_of(self._placement.points)
-
     def _middle(self, buses: Sequence[str]) -> Point:
         # Sorted, so that a span has exactly the same middle from either end.
         xs, ys = zip(*sorted(self.bus_xy[bus] for bus in buses), strict=True)
@@ -115,18 +110,18 @@ class Geography:
         return great_circle_m([middle, site.lonlat]) > half_span_m + _OFF_ITS_ELEMENT_M
 
     def _checked_lonlat(self, label: str, lonlat: Point) -> Point:
-        if not self.on_map:
+        if self._placement.plane is None:
             raise InputError(
                 f"{label} has a lon and lat, but the feeder is not on the map. Place the feeder "
                 "with --crs or --anchor, or leave lon and lat empty."
             )
-        lon, lat = lonlat
-        away_m = great_circle_m([lonlat, self._centre])
-        is_swapped = away_m > 50_000 and great_circle_m([(lat, lon), self._centre]) < away_m / 10
+        (lon, lat), centre = lonlat, self._placement.plane.centre
+        away_m = great_circle_m([lonlat, centre])
+        is_swapped = away_m > 50_000 and great_circle_m([(lat, lon), centre]) < away_m / 10
         if is_swapped or away_m > MAX_SITE_AWAY_M:
             cause = "They seem to be swapped." if is_swapped else "Check them, and their signs."
             raise InputError(
                 f"{label}: lon {lon:g}, lat {lat:g} is {distance(away_m)} from the feeder, "
-                f"which is at lon {self._centre[0]:.4f}, lat {self._centre[1]:.4f}. {cause}"
+                f"which is at lon {centre[0]:.4f}, lat {centre[1]:.4f}. {cause}"
             )
         return lon, lat

@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import scipy  # It loads `sparse` only on first use.
 
 from restoration._errors import InputError
 from restoration._feeder.data import FeederData
@@ -37,8 +38,6 @@ class LineGraph:
     """
 
     def __init__(self, feeder: FeederData) -> None:
-        from scipy.sparse.csgraph import connected_components
-
         self._buses = feeder.buses
         self._number = {bus: number for number, bus in enumerate(feeder.buses)}
         self.has_lengths = any(branch.length_km > 0 for branch in feeder.branches)
@@ -51,16 +50,14 @@ class LineGraph:
                 self._span_m[pair] = min(metres, self._span_m.get(pair, np.inf))
                 if branch.closed:
                     closed.add(pair)
-        _, part = connected_components(self._matrix(closed), directed=False)
+        _, part = scipy.sparse.csgraph.connected_components(self._matrix(closed), directed=False)
         ties = {pair for pair in self._span_m if part[pair[0]] != part[pair[1]]}
         self._graph = self._matrix(closed | ties)
 
     def nearest(self, located: Collection[str]) -> dict[str, tuple[str, float]]:
         """For each bus that lines join to a located one, the nearest and the metres to it."""
-        from scipy.sparse.csgraph import dijkstra
-
         starts = [self._number[bus] for bus in located]
-        metres, _, origin = dijkstra(
+        metres, _, origin = scipy.sparse.csgraph.dijkstra(
             self._graph, indices=starts, min_only=True, return_predecessors=True
         )
         return {
@@ -71,16 +68,14 @@ class LineGraph:
 
     def travel(self, sites: Sequence[Site], points: Floats) -> Travel:
         """Travel beside the lines, between sites that are each a bus or the middle of a branch."""
-        from scipy.sparse.csgraph import dijkstra
-
         numbers = [[self._number[bus] for bus in site.buses] for site in sites]
         ends = np.array([(min(each), max(each)) for each in numbers])
         half_m = np.array([self._span_m.get((a, b), 0.0) / 2 for a, b in ends.tolist()])
         metres = np.empty((len(ends), len(ends)))
         for at in range(0, len(ends), _SOURCES_AT_ONCE):
             batch = ends[at : at + _SOURCES_AT_ONCE]
-            reach = dijkstra(self._graph, indices=batch.ravel()).reshape(len(batch), 2, -1)
-            metres[at : at + len(batch)] = reach.min(axis=1)[:, ends].min(axis=2)
+            reach = scipy.sparse.csgraph.dijkstra(self._graph, indices=batch).min(axis=1)
+            metres[at : at + len(batch)] = reach[:, ends].min(axis=2)
         metres += half_m + half_m[:, None]
         metres[(ends[:, None] == ends).all(axis=2)] = 0
         if apart := [sites[at].label for at in np.flatnonzero(np.isinf(metres[0])).tolist()]:
@@ -91,13 +86,11 @@ class LineGraph:
         return _at_one_speed(metres / 1000, points)
 
     def _matrix(self, pairs: Collection[tuple[int, int]]) -> Any:
-        from scipy.sparse import csr_array
-
         ordered = sorted(pairs)
         low, high = np.array(ordered, dtype=np.int32).reshape(-1, 2).T
         metres = np.array([self._span_m[pair] for pair in ordered] * 2, dtype=np.float64)
         cells = (np.concatenate([low, high]), np.concatenate([high, low]))
-        return csr_array((metres, cells), shape=(len(self._buses),) * 2)
+        return scipy.sparse.csr_array((metres, cells), shape=(len(self._buses),) * 2)
 
 
 def _at_one_speed(km: Floats, points: Floats) -> Travel:

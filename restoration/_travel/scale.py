@@ -40,10 +40,6 @@ class Spans(NamedTuple):
         apart = np.hypot(*(self.end - self.start).T)
         return float(np.median(apart)) if len(apart) else 0.0
 
-    def swapped(self) -> "Spans":
-        """With x and y exchanged."""
-        return Spans(self.start[:, ::-1], self.end[:, ::-1], self.line_m)
-
     def _ratios(self, scale: Floats | float) -> tuple[Floats, Floats]:
         apart = np.hypot(*((self.end - self.start) * scale).T)
         known = (self.line_m > 0) & (apart > 0)
@@ -89,11 +85,12 @@ def are_latlon(points: Floats, spans: Spans) -> bool:
     Where both orders are on the earth, lengths tell: degrees of longitude shrink to the poles.
     """
     swapped = points[:, ::-1]
-    if not are_lonlat(swapped, spans.swapped()):
+    swapped_spans = Spans(spans.start[:, ::-1], spans.end[:, ::-1], spans.line_m)
+    if not are_lonlat(swapped, swapped_spans):
         return False
     if not are_lonlat(points, spans):
         return True
-    misfit = spans.swapped().misfit(_degrees_m(swapped))
+    misfit = swapped_spans.misfit(_degrees_m(swapped))
     return misfit < 0.1 and spans.misfit(_degrees_m(points)) > 0.1 + 2 * misfit
 
 
