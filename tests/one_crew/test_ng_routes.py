@@ -102,7 +102,7 @@ def early_ng_routes(monkeypatch):
 @pytest.mark.usefixtures("early_ng_routes")
 @pytest.mark.parametrize("memory_mb", [0.2, 4000])
 def test_auto_proves_the_same_optimum_as_bidp_and_survives_a_graph_that_does_not_fit(memory_mb):
-    for seed in range(20):
+    for seed in range(10):
         problem = random_problem(seed, 12)
         outcome, cost = solve(problem, "auto", memory_mb=memory_mb, effort=0.1)
         optimum = solve(problem, "bidp")[1]

@@ -114,18 +114,22 @@ def _bound_by_tables(
             for fault in remaining.left[:count]:
                 rest[fault] += cost_after(remaining, blocks, repairs, dark, fault)
     demands = tables.lagrangian.demands
-    for table in range(
-        int(len(tables.lagrangian.cheapest) > 1) + int(len(tables.endings.starts) > 0)
-    ):
+    if len(tables.lagrangian.cheapest) > 1:
+        lagrangian_bounds(tables.lagrangian, remaining, count, relaxed)
         weight_beyond_demands(model, demands, remaining, scratch.beyond)
-        if table == 0:
-            lagrangian_bounds(tables.lagrangian, remaining, count, relaxed)
-        else:
+        _take_relaxed(tables.geometry, count, scratch)
+        if len(tables.endings.starts):
             ending_bounds(tables.endings, demands, members, remaining, count, relaxed)
             drop_below_trunk(tables.endings, remaining, count, scratch.beyond)
-        _add_distance_bound(tables.geometry, remaining, count, scratch.beyond, relaxed)
-        for fault in remaining.left[:count]:
-            rest[fault] = max(rest[fault], relaxed[fault])
+            _take_relaxed(tables.geometry, count, scratch)
+
+
+@lean_subroutine
+def _take_relaxed(geometry: Geometry, count: int, scratch: Scratch) -> None:
+    """Raise the bounds to those of a Lagrangian table, with the weight that it leaves out."""
+    _add_distance_bound(geometry, scratch.remaining, count, scratch.beyond, scratch.relaxed)
+    for fault in scratch.remaining.left[:count]:
+        scratch.rest[fault] = max(scratch.rest[fault], scratch.relaxed[fault])
 
 
 @lean_subroutine

@@ -1,11 +1,11 @@
 """The graph with no memory: the arcs at each level that some q-path within a limit uses."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from restoration._solver.one_crew.dp.lagrangian import QPaths, QPathTable
 from restoration._solver.one_crew.ng.kernels.graph import Graph, empty_graph, first_nodes
 from restoration._solver.one_crew.run import Run
-from restoration._solver.problem import Ints
 
 _EFFORT_PER_LEVEL = 1e-4
 _EFFORT_PER_CELL = 1.2e-8
@@ -50,7 +50,7 @@ def first_graph(
 
 def _steps_within(
     run: Run, table: QPathTable, paths: QPaths, limit: float, most_arcs: int
-) -> dict[int, Ints] | None:
+) -> dict[int, NDArray[np.int16]] | None:
     """For each level, the places and next faults of its arcs, sorted by place.
 
     It grows the cheapest q-paths from the start, as the table has them to the end. A q-path never

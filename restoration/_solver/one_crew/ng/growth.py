@@ -1,6 +1,6 @@
 """Chooses what walks must remember, from the ways in which the cheapest ones cheat."""
 
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
@@ -60,12 +60,12 @@ class Growth:
         was_open = self._trunk_is_open
         if was_open:
             gain = sum(map(self._gain_as_trunk, walks), np.zeros(len(self._trunk))) / len(walks)
-            fault = gain.argmax()
+            fault = int(gain.argmax())
             if gain[fault] > _LEAST_SHARE_OF_GAP * gap:
                 self._trunk[fault] = self._neighbours[:-1, fault] = True
                 return True
             self._trunk_is_open = False
-        cheats: Counter[tuple[int, tuple[int, ...]]] = Counter()
+        cheats: dict[tuple[int, tuple[int, ...]], float] = defaultdict(float)
         for walk in walks:
             for begin, end, weight in self._cheats(walk):
                 between = walk[begin + 1 : end]
@@ -89,18 +89,18 @@ class Growth:
         held = (self._ancestors[:n] | np.eye(n, dtype=np.bool_))[:, self._trunk] @ left[self._trunk]
         dark = np.maximum(np.cumsum(demand[walk][::-1])[::-1], demand @ held)
         drives = self._memory.drive[np.append(n, walk[:-1]), walk]
-        return (np.maximum(0, self._memory.below[:, None] - dark) * left * drives).sum(axis=1)
+        extra: Floats = np.maximum(0, self._memory.below[:, None] - dark) * left * drives
+        return np.asarray(extra.sum(axis=1))
 
     def _cheats(self, walk: Ints) -> list[tuple[int, int, float]]:
         """Pairs of positions: a fault and its next visit, or a fault and its last ancestor."""
-        cheats, seen = [], {}
+        cheats = []
+        seen: dict[int, int] = {}
         for position, fault in enumerate(walk.tolist()):
             if fault in seen:
                 cheats.append((seen[fault], position, 1.0))
             seen[fault] = position
         later = np.triu(self._ancestors[walk][:, walk])
-        waits = (
-            later.any(axis=1) & ~later[:, self._trunk[walk]].any(axis=1) & (not self._trunk_is_open)
-        )
+        waits = later.any(axis=1) & ~later[:, self._trunk[walk]].any(axis=1)
         last = len(walk) - 1 - later[:, ::-1].argmax(axis=1)
         return cheats + [(at, last[at], _WEIGHT_OF_A_WRONG_ORDER) for at in np.flatnonzero(waits)]
