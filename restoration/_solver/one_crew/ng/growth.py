@@ -103,4 +103,6 @@ class Growth:
         later = np.triu(self._ancestors[walk][:, walk])
         waits = later.any(axis=1) & ~later[:, self._trunk[walk]].any(axis=1)
         last = len(walk) - 1 - later[:, ::-1].argmax(axis=1)
-        return cheats + [(at, last[at], _WEIGHT_OF_A_WRONG_ORDER) for at in np.flatnonzero(waits)]
+        return cheats + [
+            (at, last[at], _WEIGHT_OF_A_WRONG_ORDER) for at in np.flatnonzero(waits).tolist()
+        ]
