@@ -1,10 +1,6 @@
-from dataclasses import replace
-
 import pytest
 
 import restoration
-from restoration._planning import planner
-from tests.desk.desk import table
 from tests.models import BRANCHED
 
 # The branched feeder on the map, with lines of about 1 km, and a transformer 100 m north of e.
@@ -35,20 +31,6 @@ def mapped(tmp_path_factory):
     return restoration.load_feeder(master)
 
 
-@pytest.fixture(scope="session")
-def not_replayed(branched):
-    replay = restoration.plan(branched, table("element,repair_min"))._data.replay
-    return replace(replay, trace=replace(replay.trace, failures=("It was not replayed.",)))
-
-
 @pytest.fixture(autouse=True)
-def replay_only_on_request(request, monkeypatch):
-    """Starting OpenDSS is most of a small plan's time. Without `opendss`, none is verified."""
-    if "opendss" not in request.fixturenames:
-        replay = request.getfixturevalue("not_replayed")
-        monkeypatch.setattr(planner, "verify", lambda *args, **options: replay)
-
-
-@pytest.fixture
-def opendss():
-    """Has a test's plans replayed."""
+def quickly(no_children):
+    """Every plan here is replayed on the real engine, in this process."""

@@ -65,7 +65,7 @@ def test_loads_that_were_switched_back_are_not_counted_as_dark(branched, first):
     assert plan.metrics["lost_customer_minutes"] == pytest.approx(20 * 60 + 2 * 5)
 
 
-def test_a_tie_that_is_closed_by_now_stays_closed(tmp_path, opendss):
+def test_a_tie_that_is_closed_by_now_stays_closed(tmp_path):
     tie = "new line.tie bus1=e bus2=c switch=yes enabled=no\nset voltagebases"
     (tmp_path / "tied.dss").write_text(BRANCHED.replace("set voltagebases", tie))
     feeder, options = restoration.load_feeder(tmp_path / "tied.dss"), {"switching": "manual"}
@@ -173,7 +173,7 @@ def test_bad_previous_plans(branched, first, change, message):
         plan_at(branched, 60, "C,bus.c,60", previous=first.to_dict() | change)
 
 
-def test_a_later_plan_is_replayed_with_its_crews_as_they_then_stood(branched, opendss):
+def test_a_later_plan_is_replayed_with_its_crews_as_they_then_stood(branched):
     """By 10:00, 09:00 would be tomorrow. The clocks go forward in the night."""
     crews = table("crew,shift_start,shift_end,available_at\nx,06:00,11:00,\ny,06:00,11:00,09:00")
     header = "id,element,repair_min,status,not_before\n"

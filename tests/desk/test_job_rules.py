@@ -13,7 +13,7 @@ from tests.desk.desk import back, by_id, table, told
 START = "2026-02-13 08:00"
 
 
-def test_trees_after_not_before_and_urgent(branched, opendss):
+def test_trees_after_not_before_and_urgent(branched):
     tickets = table("""
         id,element,type,repair_min,after,not_before,urgent
         line,de,wire down,30,,,
@@ -59,7 +59,7 @@ def test_a_clock_time_needs_a_start(branched):
         restoration.plan(branched, table("element,repair_min,not_before\nbc,5,11:00"))
 
 
-def test_blocked_work_keeps_its_customers_dark(branched, tmp_path, opendss):
+def test_blocked_work_keeps_its_customers_dark(branched, tmp_path):
     tickets = table("""
         id,element,repair_min,status,after
         flood,ad,30,blocked,
@@ -92,7 +92,7 @@ def test_blocked_work_keeps_its_customers_dark(branched, tmp_path, opendss):
     assert (tmp_path / "blocked.csv").exists()
 
 
-def test_all_the_work_may_be_blocked(branched, tmp_path, opendss):
+def test_all_the_work_may_be_blocked(branched, tmp_path):
     plan = restoration.plan(branched, table("element,type,status\nsa,pole,blocked"), out=tmp_path)
     assert (plan.metrics["customers_waiting"], plan.replay.verified) == (37, True)
     assert "No repair can be made now" in plan.summary()

@@ -27,7 +27,7 @@ def snapped(mapped, text):
     return snap_points(read_damage(table(text), feeder), build_territory(feeder, {}))
 
 
-def test_an_export_is_planned_as_it_is(mapped, opendss):
+def test_an_export_is_planned_as_it_is(mapped):
     tickets = table("""
         Ticket #,Latitude,Longitude,Damage type,Ticket status,Estimated repair time (hours),Note
         T-1,1.0002,10.0225,Wire down,Dispatched,0.5,dog in yard

@@ -5,6 +5,8 @@ import pytest
 
 import restoration
 
+pytestmark = pytest.mark.usefixtures("no_children")
+
 DAMAGE = pd.DataFrame({"element": ["line.ad", "line.de", "line.bc"], "repair_min": 30})
 
 

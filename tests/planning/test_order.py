@@ -22,6 +22,8 @@ from restoration._tables.dates import start_of
 from restoration._tables.schedule import read_schedule
 from tests.models import BRANCHED
 
+pytestmark = pytest.mark.usefixtures("no_children")
+
 
 def table(text):
     return pd.read_csv(io.StringIO(text.replace(" ", "\n")), dtype=str)

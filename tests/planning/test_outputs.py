@@ -9,6 +9,8 @@ import pytest
 import restoration
 from restoration import InputError
 
+pytestmark = pytest.mark.usefixtures("no_children")
+
 
 def rows_of(path):
     with path.open(encoding="utf-8-sig", newline="") as file:

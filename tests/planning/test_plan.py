@@ -7,6 +7,8 @@ import restoration
 from restoration import InputError
 from tests.models import BRANCHED
 
+pytestmark = pytest.mark.usefixtures("no_children")
+
 
 def damage(*rows, columns=()):
     return pd.DataFrame(rows, columns=["element", "repair_min", *columns])
