@@ -58,7 +58,7 @@ def locate(
             f"No roads given: straight-line distance x {DETOUR:g} at {SPEED_KPH:g} km/h."
         )
     else:
-        # These two load scipy, shapely and pyproj, which a plan without roads is spared.
+        # These two load scipy.sparse, shapely and pyproj, which a plan without roads is spared.
         from restoration._travel.closures import read_closures
         from restoration._travel.driving import Driving
 
