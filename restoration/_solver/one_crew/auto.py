@@ -63,7 +63,9 @@ def solve_auto(run: Run) -> None:
         start = Sweep(run, rules, 1).layer
         lagrangian = subgradient.tuned(rules.lagrangian, start, tapered * _SHARE_FOR_MULTIPLIERS)
         rules = rules._replace(lagrangian=lagrangian)
-        if effort > _LEAST_EFFORT_FOR_NG_ROUTES and may_use_ng_routes(n, run.budget.settings):
+        # Where repairs dominate, one more beam is often a proof, and costs less than the graph.
+        ng_effort = _LEAST_EFFORT_FOR_NG_ROUTES * (1 if search.driving_dominates else _GROWTH)
+        if effort > ng_effort and may_use_ng_routes(n, run.budget.settings):
             rules = rules._replace(endings=no_endings())  # Free the old before making the new.
             share = tapered * _SHARE_FOR_NG_ROUTES
             rules = rules._replace(endings=ng_bound.improve(lagrangian, share))
