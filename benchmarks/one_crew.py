@@ -75,12 +75,9 @@ def quality() -> None:
 def ckt5_subtrees(most_faults: int) -> list[Problem]:
     """Every subtree with 13 to `most_faults` located buses."""
     feeder = restoration.load_feeder("ckt5")
-    sizes = {
-        bus: sum(b in feeder.xy for b in feeder.tree.below(bus))
-        for bus in feeder.xy
-        if bus in feeder.tree.parent
-    }
-    roots = [bus for bus, size in sizes.items() if 13 <= size <= most_faults]
+    located = feeder.buses.query("located")["name"]
+    roots = feeder.subtrees.query(f"13 <= located_buses <= {most_faults}")["root"]
+    roots = roots[roots.isin(located)]
     return [restoration.subtree_problem(feeder, root, located_only=True) for root in roots]
 
 
