@@ -66,7 +66,9 @@ def _digest(folder: Path) -> str:
     """Name a cache after all the source in a folder, and the options of the compiler.
 
     Numba checks only the file of the kernel itself, and would go on using stale code after a
-    change to a subroutine in another file. So a kernel may call into its own folder only.
+    change to a subroutine in another file. So a kernel may call only into its own folder and
+    annealing.py.
     """
-    sources = [*sorted(folder.glob("*.py")), Path(__file__).with_name("jit.py")]
+    shared = (Path(__file__).with_name(name) for name in ("jit.py", "annealing.py"))
+    sources = [*sorted(folder.glob("*.py")), *shared]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]

@@ -9,9 +9,10 @@ import pytest
 from restoration._paths import cache_folder
 from restoration._solver import dispatch, jit, kernel_cache
 from restoration._solver import fleet as fleet_package
+from restoration._solver.annealing import Segment
 from restoration._solver.budget import Budget
 from restoration._solver.fleet.delta import accept_or_reject
-from restoration._solver.fleet.exchange import Segment, draft_exchange, estimate
+from restoration._solver.fleet.exchange import draft_exchange, estimate
 from restoration._solver.fleet.model import Assignment, make_fleet, to_assignment, to_routes
 from restoration._solver.fleet.neighbourhood import make_nearby
 from restoration._solver.fleet.state import empty_state, load_assignment

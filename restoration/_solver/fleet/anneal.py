@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from restoration._solver.annealing import Random, Segment, draw, draw_allowance, untangled
 from restoration._solver.fleet.delta import accept_or_reject
-from restoration._solver.fleet.exchange import Segment, draft_exchange, estimate
+from restoration._solver.fleet.exchange import draft_exchange, estimate
 from restoration._solver.fleet.model import Fleet
 from restoration._solver.fleet.neighbourhood import Indices, Nearby, Sampling
 from restoration._solver.fleet.ruin_recreate import draft_ruin_recreate
@@ -15,12 +13,7 @@ from restoration._solver.jit import lean_kernel, lean_subroutine
 
 LARGEST_RUIN = 8
 _RUIN_SHARE = 0.004
-_LONGEST_REVERSAL = 30
 _MOVE_WORK = 130
-# Quantiles of the exponential distribution: how many times its temperature a move may cost.
-_ALLOWANCE = -np.log((np.arange(1024) + 0.5) / 1024)
-
-Random = NDArray[np.uint64]
 
 
 class Moves(NamedTuple):
@@ -47,9 +40,9 @@ def anneal(fleet: Fleet, state: State, moves: Moves, work: float) -> None:
     tally.work = 0.0
     while tally.work < work:
         tally.work += _MOVE_WORK
-        fault = 0 + sampling.picks[int(_draw(random) * len(sampling.picks))]
-        threshold = sampling.temperature[fault] * _ALLOWANCE[int(_draw(random) * len(_ALLOWANCE))]
-        kind = _draw(random)
+        fault = 0 + sampling.picks[int(draw(random) * len(sampling.picks))]
+        threshold = sampling.temperature[fault] * draw_allowance(random)
+        kind = draw(random)
         if kind < _RUIN_SHARE:
             count = _choose_related(state, moves, fault)
             draft_ruin_recreate(fleet, nearby, state, moves.chosen, count)
@@ -65,16 +58,9 @@ def anneal(fleet: Fleet, state: State, moves: Moves, work: float) -> None:
 
 
 @lean_subroutine
-def _draw(random: Random) -> float:
-    """A number from 0 to below 1: the high bits of Knuth's 64-bit congruential generator."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(random[0] >> np.uint64(32))) / 2**32
-
-
-@lean_subroutine
 def _related(moves: Moves, crews: int, fault: int, in_space: bool) -> int:
     """A fault near this one, or one that is finished at about the same time."""
-    near, sampling, share = moves.nearby.near, moves.sampling, _draw(moves.random)
+    near, sampling, share = moves.nearby.near, moves.sampling, draw(moves.random)
     if in_space:
         related: int = 0 + near[fault, int(share * share * near.shape[1])]
     else:
@@ -87,14 +73,14 @@ def _related(moves: Moves, crews: int, fault: int, in_space: bool) -> int:
 @lean_subroutine
 def _choose_related(state: State, moves: Moves, fault: int) -> int:
     """Fill `chosen` with a fault and some related ones, in random order. Returns how many."""
-    count, candidate, in_space = 0, fault, _draw(moves.random) < 0.5
-    for _ in range(3 + int(_draw(moves.random) * (LARGEST_RUIN - 2))):
+    count, candidate, in_space = 0, fault, draw(moves.random) < 0.5
+    for _ in range(3 + int(draw(moves.random) * (LARGEST_RUIN - 2))):
         job = state.jobs[candidate]
         fresh = job.position >= state.sizes[job.crew].fixed
         for index in range(count):
             fresh &= moves.chosen[index] != candidate
         if fresh:
-            slot = int(_draw(moves.random) * (count + 1))
+            slot = int(draw(moves.random) * (count + 1))
             moves.chosen[count] = moves.chosen[slot]
             moves.chosen[slot] = candidate
             count += 1
@@ -105,9 +91,9 @@ def _choose_related(state: State, moves: Moves, fault: int) -> int:
 @lean_subroutine
 def _choose_target(state: State, moves: Moves, fault: int) -> tuple[int, int]:
     """A crew, and a position in its route: mostly beside a related fault, at times anywhere."""
-    kind, share, crews = _draw(moves.random), _draw(moves.random), len(state.sizes)
+    kind, share, crews = draw(moves.random), draw(moves.random), len(state.sizes)
     if kind < 0.06:
-        crew = int(_draw(moves.random) * crews)
+        crew = int(draw(moves.random) * crews)
         position = int(share * (state.sizes[crew].length + 1))
     else:
         beside = state.jobs[_related(moves, crews, fault, kind < 0.5)]
@@ -118,7 +104,7 @@ def _choose_target(state: State, moves: Moves, fault: int) -> tuple[int, int]:
 @lean_subroutine
 def _choose_sizes(random: Random, longest: int) -> tuple[int, int, bool]:
     """The lengths of the two segments, and whether the first is reversed."""
-    kind, first, second = _draw(random), _draw(random), _draw(random)
+    kind, first, second = draw(random), draw(random), draw(random)
     if kind < 0.45:
         return 1, int(2 * second), False
     if kind < 0.7:
@@ -139,10 +125,4 @@ def _choose_exchange(state: State, moves: Moves, fault: int) -> tuple[Segment, S
     two = Segment(other, target, min(other_length, target + other_size), False)
     if crew != other:
         return one, two
-    if two.start < one.start:
-        one, two = two, one
-    if one.stop <= two.start:
-        return one, two
-    short = 0 < two.start - one.start < _LONGEST_REVERSAL and two.start < length
-    stop = two.start + 1 if short else one.start
-    return Segment(crew, one.start, stop, True), Segment(crew, stop, stop, False)
+    return untangled(one, two, length)

@@ -6,19 +6,11 @@ and with an empty segment right after a reversed one, 2-opt.
 
 from typing import NamedTuple
 
+from restoration._solver.annealing import Segment
 from restoration._solver.fleet.model import Fleet
 from restoration._solver.fleet.neighbourhood import Nearby
 from restoration._solver.fleet.state import State, begin_draft, departure
 from restoration._solver.jit import lean_subroutine
-
-
-class Segment(NamedTuple):
-    """Positions `start` to `stop` - 1 of a crew's route, backwards if `reverse`."""
-
-    crew: int
-    start: int
-    stop: int
-    reverse: bool
 
 
 class _Cursor(NamedTuple):

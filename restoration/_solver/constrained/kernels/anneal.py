@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from restoration._solver.annealing import Random, Segment, draw, draw_allowance, untangled
 from restoration._solver.constrained.kernels.moves import (
-    Segment,
     draft_exchange,
     estimate,
     glance,
@@ -17,13 +16,8 @@ from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.problem import Floats
 
 _MOVE_WORK, _GLANCE_WORK = 70, 110
-_LONGEST_REVERSAL = 30
 # The share of moves that are tried whatever they seem to cost.
 _BLIND = 0.01
-# Quantiles of the exponential distribution: how many times its temperature a move may cost.
-_ALLOWANCE = -np.log((np.arange(1024) + 0.5) / 1024)
-
-Random = NDArray[np.uint64]
 
 
 class Sampling(NamedTuple):
@@ -57,14 +51,14 @@ def anneal(model: Model, state: State, sampling: Sampling, work: float) -> None:
     tally.work = 0.0
     while tally.work < work:
         tally.work += _MOVE_WORK
-        job = 0 + sampling.picks[int(_draw(random) * len(sampling.picks))]
+        job = 0 + sampling.picks[int(draw(random) * len(sampling.picks))]
         one, two = _choose_exchange(model, state, sampling, job)
         if one.start == one.stop and two.start == two.stop:
             continue
         if not model.allowed[one.crew + two.crew - state.jobs[job].crew, job]:
             continue
-        limit = sampling.temperature[job] * _ALLOWANCE[int(_draw(random) * len(_ALLOWANCE))]
-        site, chance = model.jobs[job], _draw(random)
+        limit = sampling.temperature[job] * draw_allowance(random)
+        site, chance = model.jobs[job], draw(random)
         blind = chance < (sampling.blind if site.meshed else _BLIND)
         unseen = site.holds_to > site.holds_from or state.jobs[job].charge > 0
         left_out = max(one.crew, two.crew) == len(model.crews) - 1
@@ -93,16 +87,9 @@ def _save_best(state: State) -> None:
 
 
 @lean_subroutine
-def _draw(random: Random) -> float:
-    """A number from 0 to below 1: the high bits of Knuth's 64-bit congruential generator."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(random[0] >> np.uint64(32))) / 2**32
-
-
-@lean_subroutine
 def _choose_target(model: Model, state: State, sampling: Sampling, job: int) -> tuple[int, int]:
     """A crew and a position: mostly beside a job that is close in space or in time."""
-    kind, share, side = _draw(sampling.random), _draw(sampling.random), _draw(sampling.random)
+    kind, share, side = draw(sampling.random), draw(sampling.random), draw(sampling.random)
     crews = len(model.crews) - 1
     if kind < 0.06 or (kind > 0.8 and model.jobs[job].optional):
         crew = int(side * crews) if kind < 0.06 else crews
@@ -123,7 +110,7 @@ def _choose_target(model: Model, state: State, sampling: Sampling, job: int) -> 
 @lean_subroutine
 def _choose_sizes(random: Random, longest: int) -> tuple[int, int, bool]:
     """The lengths of the two segments, and whether the first is reversed."""
-    kind, first, second = _draw(random), _draw(random), _draw(random)
+    kind, first, second = draw(random), draw(random), draw(random)
     if kind < 0.55:
         return 1, int(2 * second), False
     if kind < 0.8:
@@ -146,10 +133,4 @@ def _choose_exchange(
     two = Segment(other, target, min(other_length, target + other_size), False)
     if crew != other:
         return one, two
-    if two.start < one.start:
-        one, two = two, one
-    if one.stop <= two.start:
-        return one, two
-    short = 0 < two.start - one.start < _LONGEST_REVERSAL and two.start < length
-    stop = two.start + 1 if short else one.start
-    return Segment(crew, one.start, stop, True), Segment(crew, stop, stop, False)
+    return untangled(one, two, length)

@@ -1,22 +1,12 @@
 """The one move: two segments of route trade places. It is glanced at, estimated and tried."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from restoration._solver.annealing import Segment
 from restoration._solver.constrained.kernels.clock import VISIT_WORK, visit
 from restoration._solver.constrained.kernels.evaluate import charge, departure, evaluate, make_stale
 from restoration._solver.constrained.kernels.records import Model, State
 from restoration._solver.jit import lean_subroutine
-
-
-class Segment(NamedTuple):
-    """The jobs of a crew from `start` to before `stop`."""
-
-    crew: int
-    start: int
-    stop: int
-    reverse: bool
 
 
 @lean_subroutine
