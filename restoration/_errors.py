@@ -17,6 +17,18 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     return f" Did you mean {' or '.join(nearest)}?" if nearest else ""
 
 
+@contextmanager
+def taking_apart(problem: str, fix: str, *others: type[Exception]) -> Iterator[None]:
+    """Refuse a document whose shape is wrong, which shows as errors while it is read."""
+    signs = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, *others)
+    try:
+        yield
+    except InputError:
+        raise
+    except signs as error:
+        raise InputError(f"{problem} (at {error}). {fix}") from None
+
+
 def is_disk_full(error: BaseException) -> bool:
     """Whether a write failed for want of space, or of the user's share of it."""
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)

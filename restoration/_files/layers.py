@@ -1,19 +1,51 @@
-"""GeoJSON and GeoPackage files as GeoDataFrames, for tables whose rows are features."""
+"""Map layers: the features of any GeoJSON, and GeoDataFrames for tables whose rows are such."""
 
 from __future__ import annotations
 
 import io
 import json
 import warnings
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from restoration._errors import InputError
+from restoration._errors import InputError, taking_apart
 from restoration._files.documents import parse_json
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 SQLITE = b"SQLite format 3\x00"
+
+
+class Feature(NamedTuple):
+    """A GeoJSON feature, whose shapely geometry may be None."""
+
+    id: Any
+    properties: dict[str, Any]
+    shape: Any
+
+
+def read_features(source: Any, label: str) -> tuple[list[Feature], Any]:
+    """Those of GeoJSON, of what can give it, or of a list of either; and any CRS that it names."""
+    import shapely.geometry
+
+    document = getattr(source, "__geo_interface__", source)
+    document = document if isinstance(document, Mapping) else {"features": document}
+    crs, listed = getattr(source, "crs", document.get("crs")), document.get("features", [document])
+    if isinstance(crs, Mapping):  # As older GeoJSON, and QGIS, write it.
+        crs = crs["properties"].get("name") if isinstance(crs.get("properties"), Mapping) else None
+    if not isinstance(listed, list):
+        raise InputError(f"{label}: 'features' must be a list. Export it again as GeoJSON.")
+    features = []
+    for number, given in enumerate(listed, 1):
+        problem = f"{label}, feature {number} is not a valid GeoJSON point, line or polygon"
+        with taking_apart(problem, "Export it again.", shapely.errors.ShapelyError):
+            each = getattr(given, "__geo_interface__", given)
+            properties = each.get("properties", {} if "type" in each else each) or {}
+            geometry = each.get("geometry", None if each.get("type") in (None, "Feature") else each)
+            shape = shapely.geometry.shape(geometry) if geometry else None
+            features.append(Feature(each.get("id"), dict(properties), shape))
+    return features, crs
 
 
 def geopackage_layers(content: bytes, label: str) -> dict[str, gpd.GeoDataFrame]:
@@ -37,32 +69,16 @@ def geojson_layer(text: str, label: str) -> gpd.GeoDataFrame:
     """The features, in lon and lat unless the file names another CRS."""
     import geopandas as gpd
     import pandas as pd
-    from shapely.errors import ShapelyError
-    from shapely.geometry import shape
 
     document = parse_json(text, label, "GeoJSON")
-    try:
-        features = [document] if document.get("type") == "Feature" else document["features"]
-        rows = [
-            {name: _cell(value) for name, value in (feature.get("properties") or {}).items()}
-            for feature in features
-        ]
-        shapes = [shape(each["geometry"]) if each.get("geometry") else None for each in features]
-        crs = document["crs"]["properties"]["name"] if document.get("crs") else "EPSG:4326"
-        table = pd.DataFrame(rows, dtype=object).drop(columns="geometry", errors="ignore")
-        layer = gpd.GeoDataFrame(table, geometry=shapes, crs=crs)
-    except (
-        AttributeError,
-        LookupError,
-        RuntimeError,
-        ShapelyError,
-        TypeError,
-        ValueError,
-    ) as error:
-        raise InputError(
-            f"{label} is not a GeoJSON FeatureCollection (at {error}). Export it again."
-        ) from None
-    ids = [feature.get("id") for feature in features]
+    if "features" not in document and document.get("type") != "Feature":
+        raise InputError(f"{label} is not a GeoJSON FeatureCollection. Export it again.")
+    features, crs = read_features(document, label)
+    rows = [{name: _cell(value) for name, value in each.properties.items()} for each in features]
+    table = pd.DataFrame(rows, dtype=object).drop(columns="geometry", errors="ignore")
+    with taking_apart(f"{label} has an unknown CRS", "Export it in EPSG:4326.", RuntimeError):
+        layer = gpd.GeoDataFrame(table, geometry=[each.shape for each in features], crs=crs or 4326)
+    ids = [feature.id for feature in features]
     # Many tools number the features anew at each export, and such numbers name nothing.
     if not {str(each) for each in ids} <= {"None", *map(str, range(len(ids) + 1))}:
         layer["feature_id"] = ids

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from restoration._errors import InputError
+from restoration._errors import InputError, taking_apart
 from restoration._files.documents import check_format, read_json, read_text
 from restoration._files.folder import csv_text, write_together
 from restoration._options import PLAN_FORMAT
@@ -48,7 +48,7 @@ def read_plan(source: Path) -> PlanDocument:
     check_format(fields.get("format"), PLAN_FORMAT, str(path))
     # Under another name it may lie beside the files of another plan.
     beside = {each.name: each for each in path.parent.iterdir()} if path.name == "plan.json" else {}
-    try:
+    with taking_apart(f"{path} is not a whole plan", "Give one that `restoration plan` wrote."):
         columns = {
             name: _columns(fields[name], beside.get(f"{name}.csv"))
             for name in _TABLES
@@ -67,12 +67,6 @@ def read_plan(source: Path) -> PlanDocument:
             read_text(beside["report.html"]) if "report.html" in beside else None,
         )
         describe_plan(plan)  # So that a missing field is told now, and by its name.
-    except InputError:
-        raise
-    except (AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{path} is not a whole plan (at {error}). Give one that `restoration plan` wrote."
-        ) from None
     return plan
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from restoration._errors import InputError
+from restoration._errors import InputError, taking_apart
 from restoration._files.documents import check_format, read_json, read_text
 from restoration._files.folder import csv_text, write_together
 from restoration._report.page.study import study_page
@@ -17,6 +17,7 @@ from restoration._study.study_data import StudyData
 STUDY_FORMAT = 1
 _TABLES = ("scenarios", "spread", "gains", "spans", "storms")
 STUDY_FILES = (*(f"{name}.csv" for name in _TABLES), "ties.csv", "study.json", "report.html")
+_RUN_AGAIN = "Run the study again, which writes it anew."
 
 
 def save_study(study: StudyData, folder: Path) -> list[Path]:
@@ -43,13 +44,9 @@ def read_study(folder: Path) -> StudyData:
             f"{folder} holds no scenarios.csv. Give the folder of a study, or run an interrupted "
             "one again to finish it."
         )
-    try:
+    with taking_apart(f"{folder} is not as the study wrote it", _RUN_AGAIN):
         study = _read_tables(folder)
         describe_study(study)  # So that what is missing is told now.
-    except InputError:
-        raise
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise _not_as_written(folder, f"cannot be read (at {error})") from None
     planned = study.scenarios.drop_duplicates("scenario")
     is_whole = len(study.scenarios) == len(planned) * len(study.crew_counts)
     if not is_whole or planned["faults"].sum() != len(study.storms):
@@ -101,7 +98,4 @@ def _table(path: Path, *needed: str) -> pd.DataFrame:
 
 
 def _not_as_written(path: Path, flaw: str) -> InputError:
-    return InputError(
-        f"{path} {flaw}, so it is not as the study wrote it. Run the study again, which writes it "
-        "anew."
-    )
+    return InputError(f"{path} {flaw}, so it is not as the study wrote it. {_RUN_AGAIN}")

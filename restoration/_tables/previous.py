@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from restoration._errors import InputError
+from restoration._errors import InputError, taking_apart
 from restoration._feeder.data import FeederData
 from restoration._feeder.join import broken_models
 from restoration._files.documents import check_format, read_json
@@ -42,7 +42,7 @@ def read_previous(feeder: FeederData, start: dt.datetime | None, options: PlanOp
     """A plan.json, its folder, its contents or a `Plan`. It lends a start and a zone if need be."""
     plan, label = _document(options["previous"])
     check_format(plan.get("format"), PLAN_FORMAT, label)
-    try:
+    with taking_apart(f"{label} is not a whole plan", "Give one that `restoration plan` wrote."):
         start, elapsed_min, warnings = _clocks(plan, start, options)
         loads = {str(load["name"]): load for load in plan["loads"]}
         previous = Previous(
@@ -67,12 +67,6 @@ def read_previous(feeder: FeederData, start: dt.datetime | None, options: PlanOp
             },
             warnings,
         )
-    except InputError:
-        raise
-    except (AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{label} is not a whole plan (at {error}). Give one that `restoration plan` wrote."
-        ) from None
     _check_feeder(previous, feeder, label)
     return previous
 

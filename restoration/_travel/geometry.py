@@ -25,6 +25,11 @@ def great_circle_m(points: Sequence[Point] | Floats) -> float:
     return float(2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(haversine.clip(0, 1))).sum())
 
 
+def are_on_earth(lonlat: ArrayLike) -> bool:
+    """Whether all points are within the range of longitude and latitude."""
+    return bool((np.abs(lonlat) <= (180, 90)).all())
+
+
 def centre_of(points: Floats) -> Point:
     """The median, which a stray coordinate does not move."""
     x, y = np.median(points, axis=0).tolist()

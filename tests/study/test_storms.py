@@ -1,3 +1,4 @@
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,6 +66,17 @@ def test_an_area_holds_the_damage(ieee13):
     assert restoration.draw_damage(ieee13, area=area)["element"].tolist() == ["line.684611"]
 
 
+def test_an_area_file_is_in_the_crs_that_it_names(ieee13, tmp_path):
+    area = gpd.GeoSeries([shapely.Point(10, 0).buffer(0.002), None], crs=4326)
+    area.to_crs(32632).to_file(tmp_path / "area.geojson")
+    in_file, in_degrees, everywhere = (
+        restoration.draw_damage(ieee13, rate_per_km=1000, area=each, anchor=(10, 0))
+        for each in (tmp_path / "area.geojson", area[0], None)
+    )
+    assert list(in_file["element"]) == list(in_degrees["element"])
+    assert 0 < len(in_file) < len(everywhere)
+
+
 def test_an_area_on_the_map_follows_the_unit_of_the_coordinates(ieee13):
     near_anchor = shapely.Point(10, 0).buffer(0.005)
     in_feet, in_metres = (
@@ -84,6 +96,8 @@ def test_an_area_on_the_map_follows_the_unit_of_the_coordinates(ieee13):
         ({"repair_sigma": -1}, "sigma is -1"),
         ({"area": shapely.box(-9e6, -9e6, -8e6, -8e6)}, "holds none of the feeder's lines"),
         ({"area": shapely.Point(0, 0)}, "holds no polygon"),
+        ({"area": {"features": []}}, "holds no polygon"),
+        ({"area": {"type": "Polygon"}}, "feature 1 is not a valid GeoJSON"),
     ],
 )
 def test_bad_options(ieee13, options, message):
