@@ -6,6 +6,8 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+_SIGNS_OF_A_WRONG_SHAPE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the fix; the command exits with status 2."""
@@ -20,12 +22,11 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
 @contextmanager
 def taking_apart(problem: str, fix: str, *others: type[Exception]) -> Iterator[None]:
     """Refuse a document whose shape is wrong, which shows as errors while it is read."""
-    signs = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, *others)
     try:
         yield
     except InputError:
         raise
-    except signs as error:
+    except _SIGNS_OF_A_WRONG_SHAPE + others as error:
         raise InputError(f"{problem} (at {error}). {fix}") from None
 
 

@@ -5,13 +5,11 @@ Stored journals hold these very values, so a digest names each field that it tak
 
 import hashlib
 import json
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
 
-from restoration import _travel
+from restoration._files.cache import code_digest
 from restoration._planning.case import Case
 from restoration._solver.problem import Floats
 from restoration._study.trial import Experiment
@@ -128,9 +126,7 @@ def _rounded_buses(geography: Geography) -> object:
 
 
 def _road_builder() -> str:
-    sources = sorted(Path(_travel.__file__).parent.rglob("*.py"))
-    libraries = [version(name) for name in ("osmnx", "pyproj", "shapely")]
-    return _digest([path.read_text(encoding="utf-8") for path in sources], libraries)
+    return code_digest(("_travel/**/*.py",), ("osmnx", "pyproj", "shapely"))
 
 
 def _crew_values(crew: CrewRow) -> list[object]:

@@ -58,7 +58,7 @@ def test_coordinates_and_the_version_count(tmp_path, compiled, monkeypatch):
     for x in (1, 3):
         assert load.read_feeder(master, write(tmp_path / "b.csv", f"a,{x},2")).xy == {"a": (x, 2)}
     assert not load.read_feeder(master).xy
-    monkeypatch.setattr(cache, "_reader_version", lambda: "another")
+    monkeypatch.setattr(cache, "_ENGINE", ("numpy",))
     load.read_feeder(master)
     assert len(compiled) == 4
 

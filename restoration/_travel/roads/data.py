@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._errors import InputError
-from restoration._travel.geometry import Bounds, Floats, Ints, Mask, Point
+from restoration._travel.geometry import Bounds, Floats, Ints, Mask, Point, are_on_earth
 
 MAX_LINKS = 2_000_000
+# Of the cache. Raise it whenever the same input would give other arrays, as with new rules.
+FORMAT = 3
 
 # One row of `RoadData`, up to `own_time`. Its ends are any two names.
 Link = tuple[Any, ...]
@@ -76,7 +78,7 @@ def assemble(source: Iterable[Link], label: str, bounds: Bounds | None = None) -
         ends = [[number.setdefault(name, len(number)) for name in pair] for pair in names]
         columns = (ends, metres, minutes, lines, np.fromiter(ways, object), tags, own_time)
         roads = RoadData._make([*map(np.array, columns), "", None])
-        if not (np.abs(roads.points) <= (180, 90)).all():
+        if not are_on_earth(roads.points):
             raise InputError(f"{label} has coordinates that are not lon/lat. Check its CRS.")
         roads = roads.select(roads.within(bounds)) if bounds else roads
         if len(roads.ends):

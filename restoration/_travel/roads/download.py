@@ -10,9 +10,9 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from restoration._errors import InputError
+from restoration._files import cache
 from restoration._travel.geometry import Bounds, great_circle_m
-from restoration._travel.roads.cache import cached
-from restoration._travel.roads.data import RoadData, assemble, too_large
+from restoration._travel.roads.data import FORMAT, RoadData, assemble, too_large
 from restoration._travel.roads.files import MAX_MB
 from restoration._travel.roads.osm import Extract, osm_links, read_overpass
 from restoration._travel.roads.truck import Speeds
@@ -41,17 +41,16 @@ def download(bounds: Bounds, speeds: Speeds) -> RoadData:
             f"The area to download ({area}) is {area_km2:,.0f} km², over the limit of "
             f"{MAX_AREA_KM2:,}. Look for a stray coordinate, or give an .osm.pbf extract."
         )
-
-    def build() -> RoadData:
-        extract = _ask((west, south, east, north), speeds)
-        if not extract.ways:
-            raise InputError(
-                f"OpenStreetMap has no drivable roads at {area}. Check that lon and lat are not "
-                "swapped, and check --crs or --anchor."
-            )
-        return assemble(osm_links(extract, speeds, "The download"), "The download")
-
-    return cached((area, sorted(speeds.items())), build)
+    entry = cache.entry("roads", FORMAT, area, sorted(speeds.items()))
+    if isinstance(roads := cache.fetch(entry), RoadData):
+        return roads
+    extract = _ask((west, south, east, north), speeds)
+    if not extract.ways:
+        raise InputError(
+            f"OpenStreetMap has no drivable roads at {area}. Check that lon and lat are not "
+            "swapped, and check --crs or --anchor."
+        )
+    return cache.keep(entry, assemble(osm_links(extract, speeds, "The download"), "The download"))
 
 
 def _ask(bounds: Bounds, speeds: Speeds) -> Extract:

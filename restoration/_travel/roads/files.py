@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from restoration._errors import InputError, writing_scratch
+from restoration._files import cache
 from restoration._travel.geometry import Bounds
 from restoration._travel.roads import osm
-from restoration._travel.roads.cache import cached
-from restoration._travel.roads.data import Link, RoadData, assemble, too_large
+from restoration._travel.roads.data import FORMAT, Link, RoadData, assemble, too_large
 from restoration._travel.roads.graph import graph_links
 from restoration._travel.roads.truck import Speeds
 
@@ -51,9 +51,9 @@ def read_file(path: Path, speeds: Speeds, bounds: Bounds | None, *, own_times: b
         _check_size(path, kind, path.stat().st_size)
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-        return cached(
-            (digest, sorted(speeds.items()), bounds, own_times),
-            lambda: assemble(_links(path, kind, speeds, bounds, own_times), str(path), bounds),
+        entry = cache.entry("roads", FORMAT, digest, sorted(speeds.items()), bounds, own_times)
+        return cache.fetch(entry) or cache.keep(
+            entry, assemble(_links(path, kind, speeds, bounds, own_times), str(path), bounds)
         )
     except (InputError, ImportError, MemoryError):
         raise
