@@ -5,9 +5,10 @@ from typing import Any
 from restoration._errors import InputError
 from restoration._feeder.data import FeederData
 from restoration._options import XyUnits, check_choice
+from restoration._options.text import parse_anchor
 from restoration._progress import Progress, silent
 from restoration._travel.district import place_members
-from restoration._travel.geometry import Point, centre_of
+from restoration._travel.geometry import centre_of
 from restoration._travel.model import Geography
 from restoration._travel.placement import Placement, anchored
 from restoration._travel.roadless import DETOUR, SPEED_KPH, LineGraph
@@ -32,13 +33,8 @@ def locate(
 ) -> Geography:
     """Put a feeder on the map where that can be done, and prepare its travel.
 
-    Args:
-        roads: What `read_roads` takes or returns; "osm" downloads the feeder's area. Without
-            roads, crews travel in straight lines, or along the lines if there are no coordinates.
-        closures: What `read_closures` takes: shapes, or OpenStreetMap way ids.
-        crs: The coordinate system of the feeder's coordinates.
-        anchor: The lon and lat on which to centre a feeder of unknown location.
-        xy_units: The unit of the coordinates, where the line lengths are not to decide.
+    The options are those of `plan`, but `roads` may also be `RoadData`. Without roads, crews travel
+    in straight lines, or along the lines if there are no coordinates.
     """
     if closures is not None and roads is None:
         raise InputError("Closures need roads: straight lines go round nothing. Add --roads.")
@@ -46,7 +42,7 @@ def locate(
         raise InputError("Give --crs if the feeder's place is known, or else --anchor; not both.")
     if xy_units is not None:
         check_choice("--xy-units", xy_units, XyUnits)
-    anchor = None if anchor is None else _checked_anchor(anchor)
+    anchor = None if anchor is None else parse_anchor(anchor)
     remarks = Remarks([], [])
     placement = place_members(feeder, remarks, crs=crs, anchor=anchor, xy_units=xy_units)
     option = "--crs" if crs is not None else "--anchor" if anchor else None
@@ -112,16 +108,4 @@ def _not_on_map(placement: Placement, roads: RoadData | None) -> InputError:
     return InputError(
         f"{start} name their system with --crs, or centre the feeder on a point with "
         f"--anchor={example}."
-    )
-
-
-def _checked_anchor(anchor: Any) -> Point:
-    try:
-        lon, lat = map(float, anchor.split(",") if isinstance(anchor, str) else anchor)
-        if abs(lon) <= 180 and abs(lat) <= 90:
-            return lon, lat
-    except (TypeError, ValueError):
-        pass
-    raise InputError(
-        f"--anchor is {anchor!r}. Give longitude (-180 to 180) and then latitude (-90 to 90)."
     )

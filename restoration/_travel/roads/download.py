@@ -1,7 +1,5 @@
 """Roads from an Overpass server: osmnx asks for them, under our limits."""
 
-import io
-import json
 import math
 import os
 import socket
@@ -9,7 +7,7 @@ import time
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from restoration._errors import InputError
+from restoration._errors import InputError, taking_apart
 from restoration._files import cache
 from restoration._travel.geometry import Bounds, great_circle_m
 from restoration._travel.roads.data import FORMAT, RoadData, assemble, too_large
@@ -56,16 +54,15 @@ def download(bounds: Bounds, speeds: Speeds) -> RoadData:
 def _ask(bounds: Bounds, speeds: Speeds) -> Extract:
     """Take the answer as it arrives: osmnx would retry without end, and accept half of one."""
     import osmnx
-    import requests
 
     url = os.environ.get("RESTORATION_OVERPASS_URL") or osmnx.settings.overpass_url
     url = url.rstrip("/").removesuffix("/interpreter")
     server, deadline = f"The road server {url}", time.monotonic() + TIME_LIMIT_S
     content = bytearray()
 
-    def receive(response: Any, **_: Any) -> Any:
+    def receive(response: Any, **_: Any) -> None:
         if response.is_redirect:
-            return response
+            return
         with response:
             if not response.ok:
                 state = "is busy" if response.status_code in (429, 502, 503, 504) else "refused"
@@ -76,9 +73,7 @@ def _ask(bounds: Bounds, speeds: Speeds) -> Extract:
                     raise TimeoutError
                 if len(content) > MAX_MB["Overpass JSON"] * 1e6:
                     raise too_large("The download", f"{MAX_MB['Overpass JSON']} MB")
-        empty = requests.Response()
-        empty.status_code, empty.url, empty.raw = 200, url, io.BytesIO(b"{}")
-        return empty
+        raise InterruptedError  # From here on, the answer takes the way of a file.
 
     hook = {"stream": True, "hooks": {"response": receive}}
     settings = {
@@ -90,7 +85,6 @@ def _ask(bounds: Bounds, speeds: Speeds) -> Extract:
         "overpass_rate_limit": False,  # Its wait for a free slot has no limit.
         "doh_url_template": None,  # Ask no host but the one that was named.
         "use_cache": False,
-        "cache_only_mode": True,  # Stop at the answer, which takes the way of a file.
     }
     try:
         with ExitStack() as undo, suppress(InterruptedError):
@@ -105,12 +99,5 @@ def _ask(bounds: Bounds, speeds: Speeds) -> Extract:
         if time.monotonic() >= deadline:
             problem = f"did not answer within {TIME_LIMIT_S:g} s. {_BUSY}"
         raise InputError(f"{server} {problem}") from error
-    try:
-        answer = json.loads(content)
-        extract = read_overpass(answer["elements"], speeds)
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"The answer from {url} is not Overpass JSON. {_BUSY}") from None
-    # A server that runs out of time or memory sends what it has, with a remark.
-    if "error" in str(answer.get("remark")):
-        raise InputError(f"{server} gave up ({answer['remark']}). {_BUSY}")
-    return extract
+    with taking_apart(f"The answer from {url} is not Overpass JSON", _BUSY):
+        return read_overpass(bytes(content), speeds, "The download", _BUSY)

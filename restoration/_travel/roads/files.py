@@ -4,7 +4,6 @@ import bz2
 import codecs
 import gzip
 import hashlib
-import json
 import lzma
 import re
 import tempfile
@@ -25,6 +24,7 @@ from restoration._travel.roads.truck import Speeds
 MAX_MB = {"OSM XML": 2_000, "PBF": 200, "GraphML": 300, "Overpass JSON": 300}
 
 _CHUNK_BYTES = 1 << 20
+_DOWNLOAD_AGAIN = "Download it again, with a longer timeout or a smaller area."
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b\x08": gzip.open,
     b"BZh": bz2.open,
@@ -82,9 +82,7 @@ def _links(
         graph = networkx.parse_graphml("".join(_decoded(chunks)), force_multigraph=True)
         return graph_links(graph, speeds, str(path), own_times=own_times)
     if kind == "Overpass JSON":
-        answer = json.loads(b"".join(chunks))
-        _check_remark(path, str(answer.get("remark")))
-        extract = osm.read_overpass(answer["elements"], speeds)
+        extract = osm.read_overpass(b"".join(chunks), speeds, str(path), _DOWNLOAD_AGAIN)
     else:
         with writing_scratch(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             copy = Path(folder) / ("roads.pbf" if kind == "PBF" else "roads.osm")
@@ -101,17 +99,9 @@ def _for_osmium(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
         whole, bracket, last = (rest + text).rpartition("<")
         rest = bracket + last
         for remark in re.findall("<remark>([^<]*)", whole):
-            _check_remark(path, remark)
+            osm.check_remark(remark, str(path), _DOWNLOAD_AGAIN)
         whole = re.sub(r"<osm\b", '<osm version="0.6"', _NEEDLESS_XML.sub("", whole))
         yield re.sub(r"""action=["']delete["']""", 'visible="false"', whole).encode()
-
-
-def _check_remark(path: Path, remark: str) -> None:
-    if "error" in remark:
-        raise InputError(
-            f"{path} is incomplete: the road server gave up ({remark.strip()[:200]}). Download it "
-            "again, with a longer timeout or a smaller area."
-        )
 
 
 def _decoded(chunks: Iterator[bytes]) -> Iterator[str]:

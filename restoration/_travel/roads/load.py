@@ -1,9 +1,10 @@
 """The one way in for roads: a file, a name from the catalogue, a graph or a download."""
 
-import importlib.util
 import os
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,9 @@ def find(source: str) -> tuple[str, Path, Point | None]:
     text = (bundled("roadnets") / "catalogue.toml").read_text(encoding="utf-8")
     entries, path = tomllib.loads(text)["roads"], Path(source).expanduser()
     for name, entry in entries.items():
-        file = _folder(entry.get("package")) / entry["file"]
+        file = bundled("roadnets") / entry["file"]
+        if package := entry.get("package"):  # Not imported, which is slower than cached roads.
+            file = Path(str(metadata.distribution(package).locate_file(package))) / entry["file"]
         if file.resolve() == path.resolve() if path.is_file() else name == source.lower():
             return name, file, tuple(entry["anchor"]) if "anchor" in entry else None
     if path.is_file():
@@ -74,21 +77,9 @@ def find(source: str) -> tuple[str, Path, Point | None]:
     )
 
 
-def _folder(package: str | None) -> Path:
-    """Found without importing the package, which takes longer than reading cached roads."""
-    if package is None:
-        return bundled("roadnets")
-    spec = importlib.util.find_spec(package)
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(f"{package} is not installed. Run: pip install {package}")
-    return Path(spec.origin).parent
-
-
 def _checked(bounds: Any) -> Bounds:
-    try:
+    with suppress(TypeError, ValueError):
         west, south, east, north = map(float, bounds)
         if -180 <= west < east <= 180 and -90 <= south < north <= 90:
             return west, south, east, north
-    except (TypeError, ValueError):
-        pass
     raise InputError(f"bounds is {bounds!r}. Give (west, south, east, north) in degrees.")

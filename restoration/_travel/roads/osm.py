@@ -1,12 +1,14 @@
 """OpenStreetMap's ways and nodes, as graphs that osmnx measures and simplifies."""
 
+import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from restoration._errors import InputError
 from restoration._travel.geometry import Bounds, Point
 from restoration._travel.roads import truck
 from restoration._travel.roads.data import Link
@@ -48,10 +50,12 @@ def read_osmium(path: Path, speeds: truck.Speeds) -> Extract:
     return extract
 
 
-def read_overpass(elements: Iterable[Mapping[str, Any]], speeds: truck.Speeds) -> Extract:
+def read_overpass(content: bytes, speeds: truck.Speeds, label: str, fix: str) -> Extract:
     """Filter the JSON that Overpass gives for `out body` or `out geom`."""
     ways, lonlat, barriers = extract = Extract({}, {}, set())
-    for element in elements:
+    answer = json.loads(content)
+    check_remark(str(answer.get("remark")), label, fix)
+    for element in answer["elements"]:
         tags = element.get("tags", {})
         if element["type"] == "node":
             lonlat[_id(element["id"])] = (float(element["lon"]), float(element["lat"]))
@@ -63,6 +67,13 @@ def read_overpass(elements: Iterable[Mapping[str, Any]], speeds: truck.Speeds) -
             points = zip(nodes, element.get("geometry", ()), strict=False)
             lonlat |= {node: (float(at["lon"]), float(at["lat"])) for node, at in points if at}
     return extract
+
+
+def check_remark(remark: str, label: str, fix: str) -> None:
+    """A server that runs out of time or memory sends what it has, with a remark."""
+    if "error" in remark:
+        cause = f"the road server gave up ({remark.strip()[:200]})"
+        raise InputError(f"{label} is incomplete: {cause}. {fix}")
 
 
 def osm_links(
