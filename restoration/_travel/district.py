@@ -11,7 +11,7 @@ from restoration._feeder.data import FeederData, LeftOut, Member
 from restoration._feeder.join import by_feeder
 from restoration._phrases import distance, some_of
 from restoration._travel import scale
-from restoration._travel.geometry import Floats, Plane, Point, centre_of, to_lonlat
+from restoration._travel.geometry import Floats, Plane, Point, are_on_earth, centre_of, to_lonlat
 from restoration._travel.placement import Placement, anchored, place
 from restoration._travel.site import Remarks
 
@@ -62,7 +62,7 @@ def lonlat_of(left_out: LeftOut, near: Point) -> Floats | None:
         points = to_lonlat(left_out.crs, left_out.name)(points) if left_out.crs else points
     except InputError:
         return None
-    if not (len(points) and (np.abs(points) <= (180, 90)).all()):
+    if not (len(points) and are_on_earth(points)):
         return None
     # With no lines to check them against, only their nearness shows that they are degrees.
     return points if np.hypot(*Plane(near).metres(points).T).max() < MAX_FEEDER_AWAY_M else None

@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
 
 from restoration._errors import InputError
+from restoration._feeder.data import FeederData
 from restoration._phrases import distance, some_of
 from restoration._travel.blocking import POINT_REACH_M, Block, blocks_of, close
 from restoration._travel.closures import Closure
 from restoration._travel.geometry import Floats, Plane, Point, centre_of, great_circle_m
+from restoration._travel.model import Geography
 from restoration._travel.placement import Placement
 from restoration._travel.roads.data import RoadData
 from restoration._travel.router import Router
@@ -27,20 +29,21 @@ _OFF_ROAD_MIN_PER_M = 60 / 1000 / OFF_ROAD_KPH
 _SAMPLED_BUSES = 500
 
 
-class Driving:
-    """The roads round a feeder that is on the map, with their closures."""
+class Driving(Geography):
+    """A feeder on the map, with the roads round it and their closures."""
 
     def __init__(
         self,
-        roads: RoadData,
+        feeder: FeederData,
         placement: Placement,
-        plane: Plane,
+        remarks: Remarks,
+        roads: RoadData,
         closures: Sequence[Closure],
         option: str | None,
-        remarks: Remarks,
     ) -> None:
         """Refuses a feeder far from the roads, and blames the `option` that placed it, if any."""
-        self._plane, self._buses_m = plane, plane.metres(placement.points)
+        plane = self._plane = cast(Plane, placement.plane)
+        self._buses_m = plane.metres(placement.points)
         main = main_part(roads, placement.bounds(FAR_FEEDER_M))
         main = main._replace(lines=shapely.transform(main.lines, plane.metres))
         index = shapely.STRtree(main.lines)
@@ -68,6 +71,7 @@ class Driving:
             )
         self._roads = close(main, [block for each in blocks for block in each])
         self._snapper, self._router = Snapper(self._roads), Router(self._roads)
+        super().__init__(feeder, placement, remarks)
 
     def road_lines(self) -> list[Floats]:
         """The open roads in and round the feeder."""
@@ -79,10 +83,11 @@ class Driving:
     def closed_lines(self) -> list[Floats]:
         return self._lonlat(self._roads.lines[self._roads.closed])
 
-    def cut_off(self, points: Floats, depot_count: int) -> list[int]:
-        return self._snapper.cut_off(shapely.points(self._plane.metres(points)), depot_count)
+    def cut_off(self, jobs: Sequence[Site], depots: Sequence[Site]) -> list[int]:
+        sites = shapely.points(self._plane.metres(self._points([*depots, *jobs])))
+        return self._snapper.cut_off(sites, len(depots)) if jobs else []
 
-    def travel(self, sites: Sequence[Site], points: Floats) -> Travel:
+    def _between(self, sites: Sequence[Site], points: Floats) -> Travel:
         labels = [site.label for site in sites]
         stops, off_road_m = self._snapper.stops(shapely.points(self._plane.metres(points)), labels)
         minutes = self._router.minutes(stops)

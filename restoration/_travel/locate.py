@@ -11,10 +11,9 @@ from restoration._travel.district import place_members
 from restoration._travel.geometry import centre_of
 from restoration._travel.model import Geography
 from restoration._travel.placement import Placement, anchored
-from restoration._travel.roadless import DETOUR, SPEED_KPH, LineGraph
+from restoration._travel.roadless import DETOUR, SPEED_KPH
 from restoration._travel.roads.data import RoadData
 from restoration._travel.roads.load import is_download, read_roads
-from restoration._travel.scale import ASSUMED_SPAN_M
 from restoration._travel.site import Remarks
 
 # The quickest way between two sites may leave the feeder's own area.
@@ -46,50 +45,32 @@ def locate(
     remarks = Remarks([], [])
     placement = place_members(feeder, remarks, crs=crs, anchor=anchor, xy_units=xy_units)
     option = "--crs" if crs is not None else "--anchor" if anchor else None
-    driving = lines = None
-    if not placement.bus_xy:
-        lines = _along_lines(feeder, remarks, option if roads is None else "--roads")
-    elif roads is None:
-        remarks.assumptions.append(
-            f"No roads given: straight-line distance x {DETOUR:g} at {SPEED_KPH:g} km/h."
-        )
-    else:
-        # These two load scipy.sparse, shapely and pyproj, which a plan without roads is spared.
-        from restoration._travel.closures import read_closures
-        from restoration._travel.driving import Driving
-
-        closed = [] if closures is None else read_closures(closures)
-        if not isinstance(roads, RoadData):
-            if is_download(roads) and placement.plane is None:
-                raise _not_on_map(placement, None)
-            bounds = placement.bounds(_DOWNLOAD_MARGIN_M) if is_download(roads) else None
-            roads = read_roads(roads, bounds, progress=progress)
-        if placement.plane is None and roads.anchor is not None:
-            placement = anchored(placement, roads.anchor, remarks)
-        if placement.plane is None:
-            raise _not_on_map(placement, roads)
-        progress("Placing the feeder on the roads", None)
-        driving = Driving(roads, placement, placement.plane, closed, option, remarks)
-    assumptions, warnings = map(tuple, remarks)
-    return Geography(assumptions, warnings, frozenset(feeder.buses), placement, driving, lines)
-
-
-def _along_lines(feeder: FeederData, remarks: Remarks, option: str | None) -> LineGraph:
-    if option is not None:
+    if not placement.bus_xy and (needy := option if roads is None else "--roads"):
         raise InputError(
-            f"{option} needs bus coordinates, and {feeder.path.name} loads none that tell its "
-            f"buses apart. Give them with --coords, or leave out {option} to follow the lines."
+            f"{needy} needs bus coordinates, and {feeder.path.name} loads none that tell its "
+            f"buses apart. Give them with --coords, or leave out {needy} to follow the lines."
         )
-    lines = LineGraph(feeder)
-    remarks.assumptions.append(
-        f"No coordinates: crews travel along the feeder's own lines at {SPEED_KPH:g} km/h."
-    )
-    if not lines.has_lengths:
-        remarks.warnings.append(
-            f"No line has a length with a unit, so each counts as {ASSUMED_SPAN_M:g} m of travel. "
-            "Give the lines units, or coordinates with --coords."
-        )
-    return lines
+    if roads is None:
+        way = "No coordinates: crews travel along the feeder's own lines"
+        way = f"No roads given: straight-line distance x {DETOUR:g}" if placement.bus_xy else way
+        remarks.assumptions.append(f"{way} at {SPEED_KPH:g} km/h.")
+        return Geography(feeder, placement, remarks)
+    # These two load scipy.sparse, shapely and pyproj, which a plan without roads is spared.
+    from restoration._travel.closures import read_closures
+    from restoration._travel.driving import Driving
+
+    closed = [] if closures is None else read_closures(closures)
+    if not isinstance(roads, RoadData):
+        if is_download(roads) and placement.plane is None:
+            raise _not_on_map(placement, None)
+        bounds = placement.bounds(_DOWNLOAD_MARGIN_M) if is_download(roads) else None
+        roads = read_roads(roads, bounds, progress=progress)
+    if placement.plane is None and roads.anchor is not None:
+        placement = anchored(placement, roads.anchor, remarks)
+    if placement.plane is None:
+        raise _not_on_map(placement, roads)
+    progress("Placing the feeder on the roads", None)
+    return Driving(feeder, placement, remarks, roads, closed, option)
 
 
 def _not_on_map(placement: Placement, roads: RoadData | None) -> InputError:

@@ -1,57 +1,43 @@
 """A located feeder, which gives the travel between any of its sites."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
 from restoration._errors import InputError, did_you_mean
+from restoration._feeder.data import FeederData
 from restoration._phrases import distance, some_of
 from restoration._progress import Progress, silent
 from restoration._travel.geometry import Floats, Point, great_circle_m
 from restoration._travel.placement import Placement
 from restoration._travel.roadless import LineGraph, in_straight_lines
-from restoration._travel.site import Leg, Site, Travel
-
-if TYPE_CHECKING:
-    from restoration._travel.driving import Driving
+from restoration._travel.site import Leg, Remarks, Site, Travel
 
 # Crews do come from other districts, but not from farther than this.
 MAX_SITE_AWAY_M = 500_000.0
 _OFF_ITS_ELEMENT_M = 1_000.0
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Geography:
-    """Built once by `locate`, and then asked about any number of storms."""
+    """Built once by `locate`, and asked about any number of storms. `Driving` adds the roads.
 
-    assumptions: tuple[str, ...]
-    warnings: tuple[str, ...]
-    _buses: frozenset[str]
-    _placement: Placement
-    _driving: Driving | None
-    _lines: LineGraph | None
+    Attributes:
+        bus_xy: Every bus, in lon/lat if `on_map`, else in the feeder's own coordinates, if any.
+    """
 
-    @property
-    def on_map(self) -> bool:
-        """Whether all coordinates are lon/lat."""
-        return self._placement.plane is not None
-
-    @property
-    def bus_xy(self) -> Mapping[str, Point]:
-        """Every bus, in lon/lat or the feeder's own coordinates. Empty if it has none."""
-        return self._placement.bus_xy
+    def __init__(self, feeder: FeederData, placement: Placement, remarks: Remarks) -> None:
+        self.bus_xy, self.on_map = placement.bus_xy, placement.plane is not None
+        self._buses, self._placement = frozenset(feeder.buses), placement
+        self._lines = None if self.bus_xy else LineGraph(feeder, remarks)
+        self.assumptions, self.warnings = map(tuple, remarks)
 
     def road_lines(self) -> list[Floats]:
         """The lon/lat of the open roads round the feeder."""
-        return self._driving.road_lines() if self._driving else []
+        return []
 
     def closed_lines(self) -> list[Floats]:
         """The lon/lat of the closed stretches of road. At a barrier, they are 3 m long or less."""
-        return self._driving.closed_lines() if self._driving else []
+        return []
 
     def position(self, site: Site) -> Point | None:
         """Where a site is, in the coordinates of `bus_xy`; None if there are none."""
@@ -71,17 +57,14 @@ class Geography:
         points = self._points(sites)
         if not sites:
             return Travel(np.zeros((0, 0)), lambda start, end: Leg(0.0, points))
-        if means := self._driving or self._lines:
-            travel = means.travel(sites, points)
-        else:
-            travel = in_straight_lines(self._placement.metres(points), points)
+        travel = self._between(sites, points)
         if strays := [site.label for site in sites if self._is_stray(site)]:
             warning = (
                 f"The lon and lat of {some_of(strays)} are over "
                 f"{distance(_OFF_ITS_ELEMENT_M)} from where the model has it. They are used "
                 "as given."
             )
-            return replace(travel, warnings=(warning, *travel.warnings))
+            return travel._replace(warnings=(warning, *travel.warnings))
         return travel
 
     def cut_off(self, jobs: Sequence[Site], depots: Sequence[Site]) -> list[int]:
@@ -89,9 +72,12 @@ class Geography:
 
         `travel` takes the depots with all other jobs, unless closures part the depots themselves.
         """
-        if not (self._driving and jobs):
-            return []
-        return self._driving.cut_off(self._points([*depots, *jobs]), len(depots))
+        return []
+
+    def _between(self, sites: Sequence[Site], points: Floats) -> Travel:
+        if self._lines:
+            return self._lines.travel(sites, points)
+        return in_straight_lines(self._placement.metres(points), points)
 
     def _points(self, sites: Sequence[Site]) -> Floats:
         positions = [point for site in sites if (point := self.position(site))]

@@ -9,7 +9,7 @@ from restoration._errors import InputError
 from restoration._feeder.data import FeederData
 from restoration._phrases import some_of
 from restoration._travel import scale
-from restoration._travel.geometry import Bounds, Floats, Plane, Point, centre_of
+from restoration._travel.geometry import Bounds, Floats, Plane, Point, are_on_earth, centre_of
 from restoration._travel.roadless import LineGraph
 from restoration._travel.site import Remarks
 
@@ -96,7 +96,7 @@ def _for_every_bus(feeder: FeederData, remarks: Remarks) -> dict[str, Point]:
     missing = [bus for bus in feeder.buses if bus not in xy]
     if not missing:
         return dict(xy)
-    nearest = LineGraph(feeder).nearest(xy)
+    nearest = LineGraph(feeder, Remarks([], [])).nearest(xy)
     remarks.assumptions.append(
         f"Buses without coordinates ({len(missing):,} of {len(feeder.buses):,}) take those of "
         "their nearest located neighbour."
@@ -128,7 +128,7 @@ def _from_crs(
             points, unit_m = points * scale.UNIT_M[xy_units] / unit_m, scale.UNIT_M[xy_units]
         _check_lengths(spans.stretch(unit_m), f"in {name}", "--crs and its unit", remarks)
     lonlat = np.column_stack(transformer.transform(*points.T))
-    if not (np.abs(lonlat) <= (180, 90)).all():
+    if not are_on_earth(lonlat):
         raise InputError(
             f"Coordinates such as {points[0, 0]:.10g}, {points[0, 1]:.10g} are not on the earth in "
             f"{name} ({crs.name}). Check --crs, and that x, or longitude, comes first."

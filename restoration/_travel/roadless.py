@@ -13,7 +13,7 @@ from restoration._feeder.data import FeederData
 from restoration._phrases import some_of
 from restoration._travel.geometry import Floats
 from restoration._travel.scale import ASSUMED_SPAN_M
-from restoration._travel.site import Leg, Site, Travel
+from restoration._travel.site import Leg, Remarks, Site, Travel
 
 DETOUR = 1.3
 SPEED_KPH = 25.0
@@ -32,20 +32,21 @@ class LineGraph:
     """The closed branches of a feeder, and such ties as lead to parts that have no supply.
 
     Other ties are left out: a switch has no length, however far apart its two ends are.
-
-    Attributes:
-        has_lengths: False if the model gives none, and each line counts as `ASSUMED_SPAN_M`.
     """
 
-    def __init__(self, feeder: FeederData) -> None:
+    def __init__(self, feeder: FeederData, remarks: Remarks) -> None:
         self._buses = feeder.buses
         self._number = {bus: number for number, bus in enumerate(feeder.buses)}
-        self.has_lengths = any(branch.length_km > 0 for branch in feeder.branches)
+        if not (has_lengths := any(branch.length_km > 0 for branch in feeder.branches)):
+            remarks.warnings.append(
+                f"No line has a length with a unit, so each counts as {ASSUMED_SPAN_M:g} m of "
+                "travel. Give the lines units, or coordinates with --coords."
+            )
         self._span_m: dict[tuple[int, int], float] = {}
         closed = set()
         for branch in feeder.branches:
             is_line = feeder.class_of(branch.name) == "line" and branch.device != "switch"
-            metres = branch.length_km * 1000 if self.has_lengths else is_line * ASSUMED_SPAN_M
+            metres = branch.length_km * 1000 if has_lengths else is_line * ASSUMED_SPAN_M
             for pair in combinations(sorted(self._number[bus] for bus in branch.buses), 2):
                 self._span_m[pair] = min(metres, self._span_m.get(pair, np.inf))
                 if branch.closed:

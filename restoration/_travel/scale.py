@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._feeder.data import FeederData
-from restoration._travel.geometry import EARTH_RADIUS_M, Floats, Point
+from restoration._travel.geometry import EARTH_RADIUS_M, Floats, Point, are_on_earth
 from restoration._travel.site import Remarks
 
 ASSUMED_SPAN_M = 100.0
@@ -69,7 +69,7 @@ def are_lonlat(points: Floats, spans: Spans) -> bool:
     As degrees, a sketch has lines many kilometres long. Lengths are often careless, though, so a
     tight cluster far from the origin counts as degrees unless they flatly disagree.
     """
-    if not (np.abs(points) <= (180, 90)).all():
+    if not are_on_earth(points):
         return False
     stretch = spans.stretch(_degrees_m(points))
     if stretch is not None and 1 / 3 < stretch < 3:

@@ -1,7 +1,6 @@
 """The places that crews visit, and the travel between them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from restoration._travel.geometry import Floats, Point
@@ -30,8 +29,7 @@ class Leg(NamedTuple):
     points: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Travel:
+class Travel(NamedTuple):
     """Travel between sites, numbered in the order in which they were given.
 
     Attributes:
