@@ -44,7 +44,7 @@ class Workers(NamedTuple):
 
         Args:
             job: Is sent to each worker once.
-            lost: The message for a task at which workers keep dying.
+            lost: Names a task, in case workers keep dying at it.
         """
         if self.scheduler and tasks:
             return _run_on_cluster(job, tasks, lost, self.scheduler)
@@ -96,7 +96,7 @@ def _run_locally(
         except BrokenProcessPool:
             losses += 1
             if losses == _MAX_LOSSES_IN_A_ROW:
-                raise InputError(lost(waiting[0])) from None
+                raise _dying(lost(waiting[0])) from None
         finally:
             pool.shutdown(kill_workers=True)
 
@@ -126,11 +126,18 @@ def _run_on_cluster(
             try:
                 yield future.result()
             except KilledWorker:
-                raise InputError(lost(futures[future])) from None
+                raise _dying(lost(futures[future])) from None
             del futures[future]
             future.release()
     finally:
         client.close()
+
+
+def _dying(task: str) -> InputError:
+    return InputError(
+        f"Workers keep dying at {task}, most likely for want of memory. Run the command again with "
+        "fewer workers; a study with a folder goes on from where it was."
+    )
 
 
 def _drain(pool: Any, waiting: deque[Task], most_running: int) -> Generator[Any, None, None]:

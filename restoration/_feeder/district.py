@@ -100,7 +100,10 @@ def _load(
             missing.append(model)
         else:
             take(model, feeder)
-    with closing(workers.run(_compile_batch, workers.batches(missing), _lost)) as batches:
+    batches = workers.run(
+        _compile_batch, workers.batches(missing), lambda lost: str(lost[0].master)
+    )
+    with closing(batches):
         for batch in batches:
             for model, outcome, findings in batch:
                 if isinstance(outcome, FeederData):
@@ -118,13 +121,6 @@ def _compile_batch(models: Sequence[Model]) -> list[tuple[Model, FeederData | st
             except InputError as error:
                 outcomes.append((model, str(error), {}))
     return outcomes
-
-
-def _lost(models: Sequence[Model]) -> str:
-    return (
-        f"Workers keep dying at {models[0].master}, most likely for want of memory. Run the "
-        "command again with fewer workers."
-    )
 
 
 def _points(coords: FilePath | None) -> tuple[Point, ...]:

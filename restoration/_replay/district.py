@@ -46,7 +46,8 @@ def trace_members(
         traces[shares[0].member] = trace_model(*shares[0][1:], check_limits, every_step, progress)
     else:
         job = partial(_trace_batch, check_limits, every_step)
-        with closing(workers.run(job, workers.batches(shares), _lost)) as batches:
+        batches = workers.run(job, workers.batches(shares), lambda lost: lost[0].member)
+        with closing(batches):
             for batch in batches:
                 traces |= batch
                 progress(STEP, len(traces) / len(shares))
@@ -62,13 +63,6 @@ def _trace_batch(check_limits: bool, every_step: bool, shares: Sequence[Share]) 
             share.member: trace_model(*share[1:], check_limits, every_step, silent, engine.run)
             for share in shares
         }
-
-
-def _lost(shares: Sequence[Share]) -> str:
-    return (
-        f"Workers keep dying in the replay of {shares[0].member}, most likely for want of memory. "
-        "Run the command again with fewer workers."
-    )
 
 
 def _crews_in_two_places(shares: Sequence[Share]) -> Iterator[str]:

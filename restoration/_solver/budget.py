@@ -28,6 +28,7 @@ class Budget:
     Attributes:
         work_left: What remains of the effort. Only the calling thread spends it.
         step: What progress reports say is being done.
+        interrupted: Whether Ctrl-C ended the run.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -36,7 +37,7 @@ class Budget:
         self.step = "Planning routes"
         self._began = self._reported = perf_counter()
         self._caller = threading.get_ident()
-        self._stopped = False
+        self._stopped = self.interrupted = False
         self._pool = ThreadPoolExecutor(settings.threads) if settings.threads > 1 else None
 
     def seconds_left(self) -> float:
@@ -50,6 +51,16 @@ class Budget:
                 share = 1 - self.work_left / (self.settings.effort * WORK_PER_EFFORT)
             self.settings.progress(self.step, share)
         return 0.0 if self._stopped else max(0.0, limit_s - spent_s)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """A whole run, which Ctrl-C may end early. No task outlives it."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            self.stop()
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -42,7 +42,7 @@ def run_study(
     first_case = experiment.prepare(progress)
     journal = Journal(folder, experiment, first_case)
     tasks = _tasks_left(journal, scenarios, tuple(fleets), replays)
-    results = workers_of(options).run(experiment.run, tasks, _lost_workers)
+    results = workers_of(options).run(experiment.run, tasks, lambda t: f"scenario {t.scenario}")
     progress("Planning the scenarios", 1 - len(tasks) / scenarios)
     with closing(results):
         for finished, trials in enumerate(results, start=scenarios - len(tasks) + 1):
@@ -61,13 +61,6 @@ def run_study(
         start,
         territory,
         ties=statistics.with_feeders(statistics.ties_table(kept, ties), feeder) if ties else None,
-    )
-
-
-def _lost_workers(task: Task) -> str:
-    return (
-        f"Workers keep dying at scenario {task.scenario}, most likely for want of memory. Finished "
-        "scenarios are kept: run the study again with fewer workers."
     )
 
 

@@ -25,25 +25,14 @@ def solve_constrained(problem: Problem, method: str, settings: Settings, solver:
     """
     from restoration._solver.constrained.run import Run
 
-    run, interrupted = Run(problem, settings, solver), False
-    try:
-        run.solve(try_proof=method != "search")
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        run.stop()
-    return run.outcome(interrupted=interrupted)
+    return Run(problem, settings, solver).solve(try_proof=method != "search")
 
 
 def bound_constrained(problem: Problem, settings: Settings, solver: Solver) -> float:
     """A true lower bound for a problem with at least one job, with no more search than helps it."""
     from restoration._solver.constrained.run import Run
 
-    run = Run(problem, settings, solver)
-    try:
-        return run.bound()
-    finally:
-        run.stop()
+    return Run(problem, settings, solver).bound()
 
 
 def sample_times(

@@ -70,7 +70,30 @@ class Run:
         if not rules.start or self._search.cost == math.inf or self._search.timed().overruns():
             self._dispatch(dispatch.list_schedule)
 
-    def solve(self, *, try_proof: bool) -> None:
+    def bound(self) -> float:
+        """Only raise the bound. Ctrl-C is passed on."""
+        try:
+            self._prove()
+            self._relax(0.4)
+            with self._beside.rising(self._route_bounds(0.4)):
+                pass
+        finally:
+            self._budget.stop()
+        return max(self._lower_bound, self._beside.value)
+
+    def solve(self, *, try_proof: bool) -> Outcome:
+        """The best routes and bound when the run ends, for whatever reason."""
+        with self._budget.running():
+            self._work_on(try_proof)
+        self._search.drop_needless()
+        self._raise_bound(self._beside.value)
+        timed = self._search.timed()
+        if late := timed.overruns():
+            raise CrewsLeaveError.of(late)
+        proven = self._lower_bound >= timed.objective * (1 - _TOLERANCE)
+        return Outcome(self._search.routes, self._lower_bound, proven, self._budget.interrupted)
+
+    def _work_on(self, try_proof: bool) -> None:
         """Improve routes and bound until they meet, progress stops or the budget is spent."""
         search, rules, budget = self._search, self._rules, self._budget
         only_search = rules.start and not try_proof
@@ -89,28 +112,6 @@ class Run:
             search.improve(math.inf, self._target())
         if search.routes != (rules.start or rules.previous):
             search.polish()
-
-    def bound(self) -> float:
-        """Only raise the bound."""
-        self._prove()
-        self._relax(0.4)
-        with self._beside.rising(self._route_bounds(0.4)):
-            pass
-        return max(self._lower_bound, self._beside.value)
-
-    def stop(self) -> None:
-        """End whatever is still running."""
-        self._budget.stop()
-
-    def outcome(self, *, interrupted: bool) -> Outcome:
-        """The best routes and bound so far."""
-        self._search.drop_needless()
-        self._raise_bound(self._beside.value)
-        timed = self._search.timed()
-        if late := timed.overruns():
-            raise CrewsLeaveError.of(late)
-        proven = self._lower_bound >= timed.objective * (1 - _TOLERANCE)
-        return Outcome(self._search.routes, self._lower_bound, proven, interrupted)
 
     def _earliest_bound(self) -> float:
         model, earliest = self._layout.model, self._earliest

@@ -13,14 +13,7 @@ def solve_fleet(problem: Problem, method: str, settings: Settings) -> Outcome:
     """
     from restoration._solver.fleet.run import Run
 
-    run, interrupted = Run(problem, settings), False
-    try:
-        run.solve(try_proof=method != "search")
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        run.stop()
-    return run.outcome(interrupted=interrupted)
+    return Run(problem, settings).solve(try_proof=method != "search")
 
 
 def warm_up(progress: Progress) -> None:

@@ -59,7 +59,19 @@ class Run:
         self._is_often_proven = problem.num_faults <= _MOST_FAULTS_OFTEN_PROVEN
         self._search: Search | None = None
 
-    def solve(self, *, try_proof: bool) -> None:
+    def solve(self, *, try_proof: bool) -> Outcome:
+        """The best plan and bound when the run ends, for whatever reason."""
+        with self._budget.running():
+            self._work_on(try_proof)
+        if self._search is not None:
+            self._offer(to_routes(self._fleet, self._search.incumbent[1]))
+        bound = max(self._lower_bound, self._beside.value)
+        # Twice the tolerance, as the kernels and `timeline` round their sums differently.
+        proven = bound >= self._cost * (1 - 2 * TOLERANCE)
+        bound = self._cost if proven else bound
+        return Outcome(self._routes, bound, proven, self._budget.interrupted)
+
+    def _work_on(self, try_proof: bool) -> None:
         """Improve the plan and the bound until they meet, progress stops or the budget is spent."""
         for rule in _OTHER_RULES:
             self._offer(rule(self._problem))
@@ -82,19 +94,6 @@ class Run:
         self._offer(to_routes(fleet, search.incumbent[1]))
         self._search = None
         self._offer(to_routes(fleet, search.polish()))
-
-    def stop(self) -> None:
-        """End whatever is still running."""
-        self._budget.stop()
-
-    def outcome(self, *, interrupted: bool) -> Outcome:
-        """The best plan and bound so far."""
-        if self._search is not None:
-            self._offer(to_routes(self._fleet, self._search.incumbent[1]))
-        bound = max(self._lower_bound, self._beside.value)
-        # Twice the tolerance, as the kernels and `timeline` round their sums differently.
-        proven = bound >= self._cost * (1 - 2 * TOLERANCE)
-        return Outcome(self._routes, self._cost if proven else bound, proven, interrupted)
 
     def _offer(self, routes: Routes) -> None:
         cost = timeline(self._problem, routes).objective

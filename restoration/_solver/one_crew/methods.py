@@ -1,5 +1,6 @@
 """Runs a method by its name, and gets its kernels ready."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -26,17 +27,10 @@ def solve(problem: Problem, method: str, settings: Settings, tuning: BidpTuning)
     budget = Budget(settings)
     original = np.array(top_down(problem.parent), np.int64)
     run = Run(build_model(problem, original), budget)
-    interrupted = False
-    try:
+    with budget.running(), suppress(Stop):
         _improve(run, method, tuning)
-    except Stop:
-        pass
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        budget.stop()
     route = tuple(original[run.incumbent].tolist())
-    return Outcome((route,), run.lower_bound, run.proven, interrupted)
+    return Outcome((route,), run.lower_bound, run.proven, budget.interrupted)
 
 
 def _improve(run: Run, method: str, tuning: BidpTuning) -> None:
