@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from restoration._errors import InputError
 from restoration._files import values
+from restoration._files.documents import check_format
 from restoration._files.grids import Grid, file_grids, frame_grid
 from restoration._files.header import Layout, find_header, likely_column, match_columns
 from restoration._files.values import CellError
+from restoration._options import PLAN_FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -133,6 +135,9 @@ def read_table(source: TableSource, layout: Layout, names: Collection[str] = ())
         )
     _fill(table, grid, header_at, layout)
     _drop_total(table, layout, names)
+    for row in table.rows if "format" in table.headings else ():  # A table that a plan wrote.
+        if (version := values.label(row.cells["format"])).isdecimal():
+            check_format(int(version), PLAN_FORMAT, table.label)
     numbers = (row.cells.get(column) for row in table.rows for column in layout.numeric)
     table.decimal_mark = values.decimal_mark(numbers, grid.delimiter)
     return table

@@ -4,7 +4,8 @@ import math
 
 from restoration._solver.calendars import Calendar, Window
 from restoration._tables.crews import CrewRow
-from restoration._tables.shifts import DAY_MIN, DailyShift
+from restoration._tables.dates import DAY_MIN
+from restoration._tables.shifts import DailyShift
 
 LEAST_WORK_MIN = 30.0
 _MOMENT_MIN = 1e-3

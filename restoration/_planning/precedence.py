@@ -101,11 +101,7 @@ class Topology:
 
     def darkened(self, damage: Iterable[tuple[str, int]], what_ifs: int) -> list[int]:
         """For each load, the what-ifs in which it is dark, given those of each damaged element."""
-        out: dict[str, int] = defaultdict(int)
-        for element, damaged_in in damage:
-            for name in self.outages.taken_out(element):
-                out[name] |= damaged_in
-        lit, everything = self.graph.supplied(out, what_ifs), (1 << what_ifs) - 1
+        lit, everything = self.graph.supplied(self._out(damage), what_ifs), (1 << what_ifs) - 1
         return [_union(everything ^ lit[node] for node in nodes) for nodes in self.load_nodes]
 
     def bus_restored_min(self, repairs: Sequence[tuple[str, float]]) -> dict[str, float]:
@@ -116,22 +112,24 @@ class Topology:
             bus_min[bus] = max(minutes, bus_min.get(bus, 0.0))
         return bus_min
 
+    def _out(self, damage: Iterable[tuple[str, int]]) -> dict[str, int]:
+        """The what-ifs in which each branch or bus is out of service."""
+        out: dict[str, int] = defaultdict(int)
+        for element, damaged_in in damage:
+            for name in self.outages.taken_out(element):
+                out[name] |= damaged_in
+        return out
+
     def _node_restored_min(self, repairs: Sequence[tuple[str, float]]) -> dict[int, float]:
         moments = sorted({0.0, *(finish for _, finish in repairs)})
-        out: dict[str, int] = defaultdict(int)
-        for element, finish in repairs:
-            for name in self.outages.taken_out(element):
-                out[name] |= (1 << bisect_left(moments, finish)) - 1
+        out = self._out((name, (1 << bisect_left(moments, finish)) - 1) for name, finish in repairs)
         lit = self.graph.supplied(out, len(moments))
         # Supply, once back, stays, so counting the lit moments tells the first.
         return {node: moments[-each.bit_count()] for node, each in enumerate(lit) if each}
 
     def _needs(self, elements: Sequence[str]) -> list[int]:
         """For each node, the repairs that it needs."""
-        out_until: dict[str, int] = defaultdict(int)
-        for fault, element in enumerate(elements):
-            for name in self.outages.taken_out(element):
-                out_until[name] |= 1 << fault
+        out_until = self._out((element, 1 << fault) for fault, element in enumerate(elements))
         everything = (1 << len(elements)) - 1
         lit = self.graph.supplied(out_until, len(elements))
         needs = [

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from restoration._feeder.engine import Engine
 from restoration._feeder.parts import Branch
-from restoration._replay.records import Reading, Violations
+from restoration._replay.records import EXTREMES, Reading, Violations
 
 WORST_NAMED = 5
 # Below this a node is a neutral, or dark.
@@ -97,11 +97,8 @@ class Gauges:
     def _findings(self, values: dict[str, Values], bad: dict[str, NDArray[np.bool_]]) -> Findings:
         findings: Findings = {"converged": True}
         is_lit = not np.isnan(values["undervoltage"]).all()
-        for key, value_field, name_field, names in (
-            ("undervoltage", "min_voltage_pu", "min_voltage_bus", self._buses),
-            ("overvoltage", "max_voltage_pu", "max_voltage_bus", self._buses),
-            ("overloads", "max_loading_pct", "max_loading_element", self._elements),
-        ):
+        for key, (value_field, name_field, _) in EXTREMES.items():
+            names = self._elements if key == "overloads" else self._buses
             badness = STANDARD_LIMITS[key].sign * values[key]
             if is_lit and names:
                 extreme = int(np.nanargmax(badness))

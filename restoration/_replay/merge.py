@@ -11,13 +11,7 @@ from typing import Any
 from restoration._feeder.data import FeederData
 from restoration._feeder.join import by_feeder
 from restoration._replay.gauges import STANDARD_LIMITS, WORST_NAMED
-from restoration._replay.records import Reading, Step, Trace, Violations
-
-_EXTREMES = (
-    ("min_voltage_pu", "min_voltage_bus", min),
-    ("max_voltage_pu", "max_voltage_bus", max),
-    ("max_loading_pct", "max_loading_element", max),
-)
+from restoration._replay.records import EXTREMES, Reading, Step, Trace, Violations
 
 
 def merged_trace(district: FeederData, traces: Mapping[str, Trace]) -> Trace:
@@ -61,7 +55,7 @@ def _together(minute: float, changed: Sequence[Step], present: Sequence[Step]) -
     converged = True if True in verdicts else False if False in verdicts else None
     found: dict[str, Any] = {}
     judged = [step for step in present if step.converged] if converged else []
-    for value, name, extreme in _EXTREMES:
+    for value, name, extreme in EXTREMES.values():
         if read := [step for step in judged if getattr(step, value) is not None]:
             step = extreme(read, key=attrgetter(value))
             found[value], found[name] = getattr(step, value), getattr(step, name)
@@ -84,7 +78,7 @@ def _together(minute: float, changed: Sequence[Step], present: Sequence[Step]) -
 
 def _prefixed(step: Step, prefix: str) -> Step:
     named: dict[str, Any] = {
-        field: prefix + name for _, field, _ in _EXTREMES if (name := getattr(step, field))
+        field: prefix + name for _, field, _ in EXTREMES.values() if (name := getattr(step, field))
     }
     for kind in STANDARD_LIMITS:
         part = getattr(step, kind)

@@ -7,6 +7,13 @@ NO_DEVICES = (
     "The model has no fuse, recloser, relay or switch, so only the damage itself is opened."
 )
 
+# For each kind of violation, the fields of a `Step` with its extreme, and which of two is worse.
+EXTREMES = {
+    "undervoltage": ("min_voltage_pu", "min_voltage_bus", min),
+    "overvoltage": ("max_voltage_pu", "max_voltage_bus", max),
+    "overloads": ("max_loading_pct", "max_loading_element", max),
+}
+
 
 class Reading(NamedTuple):
     """A bus and its voltage in per unit, or an element and its loading in percent."""

@@ -9,9 +9,10 @@ import numpy as np
 from restoration._planning.plan_data import PlanData
 from restoration._planning.records import Change
 from restoration._planning.verdict import ReplayData
+from restoration._replay.records import EXTREMES
 from restoration._report.by_feeder import BY_FEEDER_FIELDS, TIMELINE_FIELDS
 from restoration._report.document import PlanDocument
-from restoration._report.replay_document import VIOLATIONS, step_fields
+from restoration._report.replay_document import step_fields
 from restoration._report.rows import BLOCKED_FIELDS, CLOCK_COLUMNS
 from restoration._report.switching import SWITCHING_FIELDS
 
@@ -93,6 +94,6 @@ def steps_frame(replay: ReplayData) -> pd.DataFrame:
     import pandas as pd
 
     return pd.DataFrame(
-        step_fields(step) | {name: getattr(step, name).count for name in VIOLATIONS}
+        step_fields(step) | {name: getattr(step, name).count for name in EXTREMES}
         for step in replay.trace.steps
     )

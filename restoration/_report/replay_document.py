@@ -9,9 +9,7 @@ import numpy as np
 
 from restoration._planning.metrics import reliability
 from restoration._planning.verdict import ReplayData, finite_or_none
-from restoration._replay.records import Reading, Step, Trace, Violations
-
-VIOLATIONS = ("undervoltage", "overvoltage", "overloads")
+from restoration._replay.records import EXTREMES, Reading, Step, Trace, Violations
 
 
 def replay_document(replay: ReplayData) -> dict[str, Any]:
@@ -64,7 +62,7 @@ def step_fields(step: Step) -> dict[str, Any]:
     row = {field.name: getattr(step, field.name) for field in fields(step)}
     violations = {
         name: {"count": row[name].count, "worst": [each._asdict() for each in row[name].worst]}
-        for name in VIOLATIONS
+        for name in EXTREMES
     }
     return row | {"repaired": list(step.repaired)} | violations
 
@@ -73,7 +71,7 @@ def _step_of(row: Mapping[str, Any]) -> Step:
     known = {field.name: row[field.name] for field in fields(Step) if field.name in row}
     violations = {
         name: Violations(row[name]["count"], tuple(Reading(**each) for each in row[name]["worst"]))
-        for name in VIOLATIONS
+        for name in EXTREMES
     }
     known.update(violations, repaired=tuple(row["repaired"]))
     return Step(**known)

@@ -19,10 +19,11 @@ from restoration._files.values import CellError
 from restoration._options import check_count
 from restoration._solver.problem import MAX_CREWS
 from restoration._tables import dates
+from restoration._tables.dates import DAY_MIN
 from restoration._tables.names import Names, bus_names
 from restoration._tables.old_columns import pass_over_clocks, pass_over_notes
 from restoration._tables.repair_times import YEAR_MIN
-from restoration._tables.shifts import DAY_MIN, DailyShift, daily_shift, hour_of_day
+from restoration._tables.shifts import DailyShift, daily_shift, hour_of_day
 
 _HOURS = ("shift_start", "shift_end")
 _MOMENTS = ("available_at", "leaves_at")

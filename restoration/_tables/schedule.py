@@ -18,12 +18,12 @@ from restoration._files.header import Layout
 from restoration._files.table import TableSource, read_table
 from restoration._files.values import CellError
 from restoration._options import PLAN_FORMAT, Isolation, check_choice
-from restoration._solver.problem import MAX_FAULTS, MAX_VALUE
+from restoration._solver.problem import MAX_FAULTS
 from restoration._tables.dates import parse_start
 from restoration._tables.finishes import has_finishes, read_finishes
 from restoration._tables.names import Names, element_names, load_names
 from restoration._tables.order import ORDER_LAYOUT, Entry, Order, read_order
-from restoration._tables.sheet import Sheet, stored_sheet
+from restoration._tables.sheet import Sheet, stored_amount, stored_sheet
 
 _LAYOUT = Layout(
     "schedule",
@@ -86,9 +86,6 @@ def _from_table(
 ) -> Schedule | Order:
     names = element_names(feeder)
     table = read_table(source, _LAYOUT, names.by_bare_name)
-    for row in table.rows:
-        if (version := values.label(row.cells.get("format"))).isdecimal():
-            check_format(int(version), PLAN_FORMAT, table.label)
     if not has_finishes(table):
         return read_order(table, names)
     entries = read_finishes(table, names, start)
@@ -106,7 +103,7 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
         for where, repair in _entries(plan, "repairs"):
             element = _name(repair, "element", elements, where)
             crew, ticket = (values.label(repair.get(field)) or None for field in ("crew", "id"))
-            finish_min = _amount(repair, "finish_min", where)
+            finish_min = stored_amount(repair, "finish_min", where)
             repairs.append(Entry(len(repairs) + 1, element, crew, ticket, finish_min=finish_min))
         jobs = _entries(plan, "blocked") if plan.get("blocked") else []
         blocked = tuple(_name(job, "element", elements, where) for where, job in jobs)
@@ -116,12 +113,12 @@ def _from_plan(plan: Mapping[str, Any], label: str, feeder: FeederData) -> Sched
             name = _name(load, "name", loads, where)
             if name in promised_min:
                 raise CellError(f"{where} lists {name} again. Keep one entry.")
-            is_unsupplied = "restored_min" in load and load["restored_min"] is None
-            promised_min[name] = None if is_unsupplied else _amount(load, "restored_min", where)
-            if is_unsupplied and load.get("state") == "waiting":
+            is_null = "restored_min" in load and load["restored_min"] is None
+            promised_min[name] = None if is_null else stored_amount(load, "restored_min", where)
+            if is_null and load.get("state") == "waiting":
                 promised_min[name] = math.inf
             if "customers" in load:
-                customers[name] = _amount(load, "customers", where)
+                customers[name] = stored_amount(load, "customers", where)
     except CellError as error:
         raise InputError(f"{label}: {error} {error.footnote}".rstrip()) from None
     start = None
@@ -147,11 +144,3 @@ def _name(entry: Mapping[str, Any], field: str, names: Names, where: str) -> str
         return names.find(entry.get(field))
     except CellError as error:
         raise CellError(f"{where}: {error} Is the plan for this feeder?", error.footnote) from None
-
-
-def _amount(entry: Mapping[str, Any], field: str, where: str) -> float:
-    value = entry.get(field)
-    number = value if isinstance(value, int | float) and not isinstance(value, bool) else math.nan
-    if not 0 <= number <= MAX_VALUE:
-        raise CellError(f"{where} has the {field} {value!r}. Give a finite number, 0 or more.")
-    return float(number)

@@ -13,11 +13,11 @@ from restoration._errors import InputError
 from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import Action, Limits, SheetStep, SwitchRule
 from restoration._files import values
-from restoration._files.documents import check_format
 from restoration._files.header import Layout
 from restoration._files.table import Row, Table, TableSource, read_table
 from restoration._files.values import CellError
-from restoration._options import PLAN_FORMAT, check_switching
+from restoration._options import check_switching
+from restoration._solver.problem import MAX_VALUE
 from restoration._tables.dates import minutes_after
 from restoration._tables.repair_times import YEAR_MIN
 from restoration._tables.switches import SwitchNames, read_switches
@@ -61,8 +61,6 @@ def read_sheet(
         raise InputError(f"{table.label} has over {MAX_STEPS:,} steps. Is it the right file?")
     steps = []
     for row in table.rows:
-        if (version := values.label(row.cells.get("format"))).isdecimal():
-            check_format(int(version), PLAN_FORMAT, table.label)
         with table.checking(row):
             minute = _moment(table, row, "minute", "time", start)
             if minute is None:
@@ -145,10 +143,10 @@ def _with_repair(step: SheetStep, finishes: Sequence[float]) -> SheetStep:
 
 def _stored_step(row: Mapping[str, Any], names: SwitchNames) -> SheetStep:
     return SheetStep(
-        _stored_minutes(row, "minute"),
+        stored_amount(row, "minute"),
         *_operation(row, names),
         values.text(row.get("crew")) or None,
-        None if row.get("arrive_min") is None else _stored_minutes(row, "arrive_min"),
+        None if row.get("arrive_min") is None else stored_amount(row, "arrive_min"),
         values.text(row.get("reason")),
     )
 
@@ -166,13 +164,14 @@ def _stored_switches(
         if (operation := row.get("operation")) not in ("remote", "manual", "never"):
             raise CellError(f"the operation {operation!r} is not remote, manual or never.")
         if operation != "never":
-            rule = SwitchRule(operation, _stored_minutes(row, "operate_min"))
+            rule = SwitchRule(operation, stored_amount(row, "operate_min"))
             switches[names.find(row.get("element"))] = rule
     return switches
 
 
-def _stored_minutes(row: Mapping[str, Any], field: str) -> float:
-    value = row.get(field)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
-        raise CellError(f"the {field} is {value!r}. Give a finite number, 0 or more.")
+def stored_amount(entry: Mapping[str, Any], field: str, where: str = "it") -> float:
+    """A field of a plan.json that is a number from 0 up."""
+    value = entry.get(field)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= MAX_VALUE:
+        raise CellError(f"{where} has the {field} {value!r}. Give a finite number, 0 or more.")
     return float(value)

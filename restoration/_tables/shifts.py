@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 from restoration._files import values
 from restoration._files.values import CellError
-from restoration._tables.dates import elapsed_min, time_of_day
+from restoration._tables.dates import DAY_MIN, elapsed_min, time_of_day
 
-DAY_MIN = 1440.0
 # A change of the clocks is followed this far ahead.
 _DAYS = 120
 

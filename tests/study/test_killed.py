@@ -1,8 +1,13 @@
+import os
 import subprocess
 import sys
 import time
 
 import psutil
+import pytest
+
+from restoration import InputError
+from restoration._workers import Workers
 
 # Workers take a stand-in for the experiment, so that the test waits for no solver.
 STUDY = """
@@ -32,3 +37,8 @@ def test_a_study_that_is_killed_leaves_no_workers():
     for worker in left:
         worker.kill()
     assert len(workers) >= 2 and left == []
+
+
+def test_a_task_that_kills_every_worker_is_named():
+    with pytest.raises(InputError, match=r"Workers keep dying at task 3, .* fewer workers"):
+        list(Workers(2).run(os._exit, [3, 3], "task {}".format))

@@ -5,19 +5,18 @@ from operator import attrgetter
 from restoration._phrases import some_of
 from restoration._planning.plan_data import PlanData
 from restoration._planning.verdict import ReplayData
-from restoration._replay.records import Violations
+from restoration._replay.records import EXTREMES, Violations
 from restoration._report.page.table import TextTable
 from restoration._report.rows import load_table
 from restoration._report.series import plan_clock
 
 _STATES = {"kept": "Kept power", "waiting": "Waiting", "unsupplied": "No supply"}
 _PERCENTILES = {"50% sure by": "restored_p50_min", "90% sure by": "restored_p90_min"}
-# A reading's title, its fields in a step, its form, and which of two is the worse.
-_READINGS = (
-    ("Lowest voltage", "min_voltage_pu", "min_voltage_bus", "{:.3f} pu", min),
-    ("Highest voltage", "max_voltage_pu", "max_voltage_bus", "{:.3f} pu", max),
-    ("Highest loading", "max_loading_pct", "max_loading_element", "{:,.0f}%", max),
-)
+_READINGS = {
+    "undervoltage": ("Lowest voltage", "{:.3f} pu"),
+    "overvoltage": ("Highest voltage", "{:.3f} pu"),
+    "overloads": ("Highest loading", "{:,.0f}%"),
+}
 
 
 def loads_table(plan: PlanData) -> TextTable:
@@ -78,7 +77,8 @@ def readings_table(plan: PlanData) -> TextTable:
     """The worst voltages and loading, before the storm and during the repairs."""
     trace, when = plan.replay.trace, plan_clock(plan).label
     rows = []
-    for title, field, place, form, worse in _READINGS:
+    for kind, (title, form) in _READINGS.items():
+        field, place, worse = EXTREMES[kind]
         value = attrgetter(field)
         judged = [step for step in trace.steps if value(step) is not None]
         worst = worse(judged, key=value, default=None)
