@@ -32,8 +32,9 @@ from scipy.spatial.distance import cdist
 import restoration
 from restoration._progress import silent
 from restoration._solver.dispatch import list_schedule
-from restoration._solver.fleet import solve_fleet, warm_up
+from restoration._solver.fleet import solve_fleet
 from restoration._solver.fleet.beside import load_route_kernels
+from restoration._solver.fleet.warm import load_kernels
 from restoration._solver.instance import problem_from
 from restoration._solver.problem import Crew, Problem, top_down
 from restoration._solver.settings import Settings
@@ -208,7 +209,7 @@ if __name__ == "__main__":
     }
     if "RESTORATION_INSTANCES" not in os.environ or not set(sys.argv[1:]) <= set(tables):
         sys.exit(__doc__)
-    warm_up(silent)
+    load_kernels(silent)
     load_route_kernels(silent)
     for table in sys.argv[1:] or tables:
         tables[table]()

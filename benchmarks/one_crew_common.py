@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from restoration._solver.instance import problem_from
-from restoration._solver.one_crew import BidpTuning, solve_one_crew, warm_up
+from restoration._solver.one_crew.methods import solve_one_crew, warm_up
+from restoration._solver.one_crew.tuning import BidpTuning
 from restoration._solver.problem import Problem
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import timeline

@@ -12,7 +12,7 @@ from statistics import mean
 
 from one_crew_common import Instance, Result, heading, instances, row, timed
 
-from restoration._solver.one_crew import BidpTuning
+from restoration._solver.one_crew.tuning import BidpTuning
 
 SHARES = [(0.8, 0.01), (0.9, 0.01), (1.0, 0.0)]
 

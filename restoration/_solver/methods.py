@@ -1,22 +1,18 @@
 """Choose the method that fits a problem, run it, and score its answer."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from restoration._errors import InputError
 from restoration._solver import dispatch
+from restoration._solver.fleet import solve_fleet
+from restoration._solver.one_crew.tuning import EXACT, BidpTuning
 from restoration._solver.plain import has_plain_form, plain_form
 from restoration._solver.problem import Problem
 from restoration._solver.rules import CrewsLeaveError
 from restoration._solver.settings import Outcome, Settings
 from restoration._solver.solution import Solution
 from restoration._solver.timeline import broken_rules, timeline
-
-if TYPE_CHECKING:
-    from restoration._solver.one_crew.tuning import BidpTuning
 
 GREEDY_RULES = {"gid": dispatch.nearest_first, "gipd": dispatch.weight_per_distance}
 
@@ -48,10 +44,10 @@ def lower_bound(problem: Problem, settings: Settings) -> float:
         if solution.interrupted:
             raise KeyboardInterrupt
         return solution.lower_bound
-    from restoration._solver.constrained import bound_constrained
+    from restoration._solver.constrained.run import Run
 
     warm_up(problem, "auto", settings)
-    return bound_constrained(problem, settings, _run)
+    return Run(problem, settings, _run).bound()
 
 
 def warm_up(problem: Problem, method: str, settings: Settings) -> None:
@@ -64,25 +60,26 @@ def warm_up(problem: Problem, method: str, settings: Settings) -> None:
                 f"The method '{method}' knows no ties, order of jobs or shifts by the clock. "
                 "Use 'auto' or 'search'."
             )
-        from restoration._solver import constrained
+        from restoration._solver.constrained import forests, proof, warm
 
-        warm_up(constrained.warm_up(problem, settings.progress), "auto", settings)
+        warm.load_kernels(settings.progress, proofs=problem.num_faults <= proof.MOST_JOBS)
+        warm_up(forests.without_rules(problem), "auto", settings)
     elif has_plain_form(problem):
         if method != "mip":
-            from restoration._solver import one_crew
+            from restoration._solver.one_crew import methods
 
-            one_crew.warm_up(method, settings, problem.num_faults)
+            methods.warm_up(method, settings, problem.num_faults)
     elif method in ("bidp", "mip"):
         raise InputError(
             f"The method '{method}' plans for one crew that does not stop to rest. "
             "Use 'auto' or 'search' for a fleet or for shifts."
         )
     else:
-        from restoration._solver import fleet
+        from restoration._solver.fleet.warm import load_kernels, load_route_bound
 
-        fleet.warm_up(settings.progress)
+        load_kernels(settings.progress)
         if method not in GREEDY_RULES:
-            fleet.warm_up_route_bound(problem, settings)
+            load_route_bound(problem, settings)
 
 
 def _run(
@@ -99,14 +96,14 @@ def _run(
 
 
 def _run_constrained(problem: Problem, method: str, settings: Settings) -> Outcome:
-    from restoration._solver.constrained import bound_constrained, solve_constrained
+    from restoration._solver.constrained.run import Run
 
     if method not in GREEDY_RULES:
-        return solve_constrained(problem, method, settings, _run)
+        return Run(problem, settings, _run).solve(try_proof=method != "search")
     routes = GREEDY_RULES[method](problem)
     if late := broken_rules(problem, routes).get("leaves"):
         raise CrewsLeaveError.of(late)
-    return Outcome(routes, bound_constrained(problem, replace(settings, effort=0.05), _run), False)
+    return Outcome(routes, Run(problem, replace(settings, effort=0.05), _run).bound(), False)
 
 
 def _run_one_crew(
@@ -118,15 +115,12 @@ def _run_one_crew(
         from restoration._solver.mip import solve_mip
 
         return solve_mip(problem, settings)
-    from restoration._solver.one_crew import solve_one_crew
-    from restoration._solver.one_crew.tuning import BidpTuning
+    from restoration._solver.one_crew.methods import solve_one_crew
 
-    return solve_one_crew(problem, method, settings, tuning or BidpTuning())
+    return solve_one_crew(problem, method, settings, tuning or EXACT)
 
 
 def _run_fleet(problem: Problem, method: str, settings: Settings) -> Outcome:
-    from restoration._solver.fleet import solve_fleet
-
     if method not in GREEDY_RULES:
         return solve_fleet(problem, method, settings)
     # A rule has no bound of its own, so it borrows that of a very short search.

@@ -7,9 +7,10 @@ from itertools import permutations
 import numpy as np
 
 from restoration._solver.budget import Budget
-from restoration._solver.one_crew import BidpTuning, solve_one_crew
+from restoration._solver.one_crew.methods import solve_one_crew
 from restoration._solver.one_crew.model import build_model
 from restoration._solver.one_crew.run import Run
+from restoration._solver.one_crew.tuning import BidpTuning
 from restoration._solver.problem import Problem, top_down
 from restoration._solver.settings import Settings
 from restoration._solver.timeline import timeline

@@ -11,9 +11,10 @@ from numba.core import event
 
 from restoration._errors import InputError
 from restoration._solver.budget import Budget
-from restoration._solver.one_crew import BidpTuning, warm_up
 from restoration._solver.one_crew.bidp import Bidp
+from restoration._solver.one_crew.methods import warm_up
 from restoration._solver.one_crew.run import Run
+from restoration._solver.one_crew.tuning import BidpTuning
 from restoration._solver.problem import Problem
 from restoration._solver.settings import Settings
 from tests.one_crew.cases import FullTable, OpenRun, at_most, brute_force, random_problem, solve

@@ -8,7 +8,8 @@ import pytest
 from numba.core import event
 
 from restoration._solver.ascent import ascend
-from restoration._solver.one_crew import auto, warm_up
+from restoration._solver.one_crew import auto
+from restoration._solver.one_crew.methods import warm_up
 from restoration._solver.one_crew.ng import bound, growth
 from restoration._solver.one_crew.run import Stop
 from restoration._solver.one_crew.subgradient import Subgradient, no_lagrangian

@@ -1,38 +1,12 @@
-"""The solver for problems with rules. Importing it does not import numba."""
+"""The solver for problems with rules. `run.py` is the way in, and importing this spares numba."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restoration._progress import Progress
 from restoration._solver.problem import MAX_VALUE, Floats, Problem
-from restoration._solver.settings import Outcome, Settings
 from restoration._solver.timeline import timeline
-
-Solver = Callable[[Problem, str, Settings], Outcome]
-"""Runs a method on a problem without rules."""
-
-
-def solve_constrained(problem: Problem, method: str, settings: Settings, solver: Solver) -> Outcome:
-    """Plan a problem with at least one job. Ctrl-C ends the run with the best plan so far.
-
-    The method `auto` tries to prove small problems optimal. `search` does not, and from a given
-    `start` it spends next to nothing on the bound.
-
-    Raises:
-        CrewsLeaveError: No routes were found that end before the crews leave.
-    """
-    from restoration._solver.constrained.run import Run
-
-    return Run(problem, settings, solver).solve(try_proof=method != "search")
-
-
-def bound_constrained(problem: Problem, settings: Settings, solver: Solver) -> float:
-    """A true lower bound for a problem with at least one job, with no more search than helps it."""
-    from restoration._solver.constrained.run import Run
-
-    return Run(problem, settings, solver).bound()
 
 
 def sample_times(
@@ -60,13 +34,3 @@ def sample_times(
         walker.time_afresh()
         row[:] = walker.times
     return times[:, : problem.num_faults], times[:, network.node_of]
-
-
-def warm_up(problem: Problem, progress: Progress) -> Problem:
-    """Compile or load every kernel. Returns a problem like those that the `Solver` will get."""
-    from restoration._solver.constrained.forests import without_rules
-    from restoration._solver.constrained.proof import MOST_JOBS
-    from restoration._solver.constrained.warm import load_kernels
-
-    load_kernels(progress, proofs=problem.num_faults <= MOST_JOBS)
-    return without_rules(problem)

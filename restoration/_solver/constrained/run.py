@@ -44,7 +44,8 @@ class Run:
     """Holds the best routes and the bound, so that it can answer whenever it is stopped.
 
     Work is shared out by the settings and never by the clock, so a run that ends before its time
-    limit always gives the same answer.
+    limit always gives the same answer. It needs at least one job, and a `solver` that runs a method
+    on a problem without rules.
     """
 
     def __init__(
@@ -71,7 +72,7 @@ class Run:
             self._dispatch(dispatch.list_schedule)
 
     def bound(self) -> float:
-        """Only raise the bound. Ctrl-C is passed on."""
+        """A true lower bound, with no more search than helps it. Ctrl-C is passed on."""
         try:
             self._prove()
             self._relax(0.4)
@@ -82,7 +83,13 @@ class Run:
         return max(self._lower_bound, self._beside.value)
 
     def solve(self, *, try_proof: bool) -> Outcome:
-        """The best routes and bound when the run ends, for whatever reason."""
+        """The best routes and bound when the run ends, for whatever reason.
+
+        Without a try at a proof, and from a given `start`, it spends next to nothing on the bound.
+
+        Raises:
+            CrewsLeaveError: No routes were found that end before the crews leave.
+        """
         with self._budget.running():
             self._work_on(try_proof)
         self._search.drop_needless()

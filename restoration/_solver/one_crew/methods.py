@@ -22,8 +22,10 @@ from restoration._solver.problem import Problem, top_down
 from restoration._solver.settings import Outcome, Settings
 
 
-def solve(problem: Problem, method: str, settings: Settings, tuning: BidpTuning) -> Outcome:
-    """Run a method until it ends, reaches a limit or is interrupted."""
+def solve_one_crew(
+    problem: Problem, method: str, settings: Settings, tuning: BidpTuning
+) -> Outcome:
+    """Run auto, bidp, gid, gipd or search on at least one fault, until it ends or is stopped."""
     budget = Budget(settings)
     original = np.array(top_down(problem.parent), np.int64)
     run = Run(build_model(problem, original), budget)
