@@ -27,7 +27,8 @@ def taking_apart(problem: str, fix: str, *others: type[Exception]) -> Iterator[N
     except InputError:
         raise
     except _SIGNS_OF_A_WRONG_SHAPE + others as error:
-        raise InputError(f"{problem} (at {error}). {fix}") from None
+        where = f"at {error}" if isinstance(error, KeyError) else str(error)[:200]
+        raise InputError(f"{problem} ({where}). {fix}") from None
 
 
 def is_disk_full(error: BaseException) -> bool:

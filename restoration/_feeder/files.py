@@ -1,6 +1,5 @@
 """Find and decode the files of a model, however and wherever they were saved."""
 
-import codecs
 import hashlib
 import re
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from restoration._errors import InputError
+from restoration._files.documents import wide_encoding
 
 MAX_MEGABYTES = 250
 
@@ -140,19 +140,9 @@ def too_large(path: Path, limit: str) -> InputError:
 def read_lines(path: Path) -> list[str]:
     """The lines of a text file in UTF-8, UTF-16 or a legacy code page."""
     content = read_bytes(path)
-    if wide := _wide_encoding(content):
+    if wide := wide_encoding(content):
         content = content.decode(wide, errors="replace").encode()
     return [_INVISIBLE.sub(" ", _decoded(line)) for line in _LINE_END.split(content)]
-
-
-def _wide_encoding(content: bytes) -> str | None:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if len(content) >= 4 and content[1] == content[3] == 0 and content[0]:
-        return "utf-16-le"
-    if len(content) >= 4 and content[0] == content[2] == 0 and content[1]:
-        return "utf-16-be"
-    return None
 
 
 def _decoded(line: bytes) -> str:

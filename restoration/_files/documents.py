@@ -51,10 +51,7 @@ def decode(content: bytes, label: str, names: Collection[str] = ()) -> tuple[str
 
     Nothing in a file tells its code page, so the one that spells the most known names wins.
     """
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and content[:400].count(0) > len(content[:400]) / 4:
-        is_little_endian = content[1:400:2].count(0) > content[0:400:2].count(0)
-        encoding = "utf-16-le" if is_little_endian else "utf-16-be"
+    encoding = wide_encoding(content)
     try:
         return content.decode(encoding or "utf-8").replace("\ufeff", ""), None
     except UnicodeDecodeError:
@@ -69,6 +66,17 @@ def decode(content: bytes, label: str, names: Collection[str] = ()) -> tuple[str
 
     best = max(readings, key=names_spelt)
     return readings[best], best
+
+
+def wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark or else by the zeros beside its Latin letters."""
+    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
+        return marked
+    for start in (content[:4], content[:400]):
+        lead = start[1::2].count(0) - start[::2].count(0)  # Zeros that pad a file cancel out.
+        if abs(lead) > max(1, len(start) / 4):
+            return "utf-16-le" if lead > 0 else "utf-16-be"
+    return None
 
 
 def _readings(content: bytes) -> dict[str, str]:

@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from restoration._errors import InputError
+from restoration._errors import InputError, taking_apart
 from restoration._files.documents import decode, read_bytes
 from restoration._files.layers import SQLITE, geojson_layer, geopackage_layers
 from restoration._options import FilePath
@@ -118,7 +118,8 @@ def _split(text: str, delimiter: str) -> Grid:
 def _sheet_grids(content: bytes, label: str) -> list[Grid]:
     import openpyxl
 
-    try:
+    problem, fix = f"{label} is not a workbook that can be read", "Save it again as .xlsx or CSV."
+    with taking_apart(problem, fix, Exception):  # Its zip and XML parsers may raise anything.
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked_mb = sum(member.file_size for member in archive.infolist()) / 10**6
         if unpacked_mb > 2 * MAX_TABLE_MB:
@@ -130,12 +131,6 @@ def _sheet_grids(content: bytes, label: str) -> list[Grid]:
             warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
             values = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
             formulas = openpyxl.load_workbook(io.BytesIO(content))
-    except InputError:
-        raise
-    except Exception:  # A damaged workbook raises whatever its zip or XML parser happens to.
-        raise InputError(
-            f"{label} is not a workbook that can be read. Save it again as .xlsx or CSV."
-        ) from None
     return [
         _sheet_grid(sheet, formulas[sheet.title], label)
         for sheet in values.worksheets

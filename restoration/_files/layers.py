@@ -34,14 +34,14 @@ def read_features(source: Any, label: str) -> tuple[list[Feature], Any]:
     crs, listed = getattr(source, "crs", document.get("crs")), document.get("features", [document])
     if isinstance(crs, Mapping):  # As older GeoJSON, and QGIS, write it.
         crs = crs["properties"].get("name") if isinstance(crs.get("properties"), Mapping) else None
-    if not isinstance(listed, list):
-        raise InputError(f"{label}: 'features' must be a list. Export it again as GeoJSON.")
+    if not isinstance(listed, list | tuple):
+        raise InputError(f"{label} is not GeoJSON, whose features must be a list. Export it again.")
     features = []
     for number, given in enumerate(listed, 1):
         problem = f"{label}, feature {number} is not a valid GeoJSON point, line or polygon"
         with taking_apart(problem, "Export it again.", shapely.errors.ShapelyError):
             each = getattr(given, "__geo_interface__", given)
-            properties = each.get("properties", {} if "type" in each else each) or {}
+            properties = each.get("properties") or ({} if "type" in each else each)
             geometry = each.get("geometry", None if each.get("type") in (None, "Feature") else each)
             shape = shapely.geometry.shape(geometry) if geometry else None
             features.append(Feature(each.get("id"), dict(properties), shape))

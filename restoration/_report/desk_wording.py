@@ -1,17 +1,15 @@
 """The lists in a plan's summary: its repairs, blocked work, priority loads and changes."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from restoration._phrases import aligned, counted, duration, some_of
+from restoration._phrases import aligned, counted, some_of
+from restoration._report.clock import Clock
 from restoration._report.document import PlanDocument
-from restoration._tables.dates import clock_time
 
 _MAX_REPAIRS_SHOWN = 25
 _MAX_SHOWN = 10
-_WEEK_MIN = 6 * 1440
 _TICKET_COLUMNS = {"ticket": "id", "type": "type"}
 _FEEDER_COLUMNS = {
     "repairs": "repairs",
@@ -153,10 +151,7 @@ def outlook_lines(plan: PlanDocument) -> list[str]:
 
 def when(plan: PlanDocument, minutes: float) -> str:
     """A time of a plan, by the clock if it has one."""
-    if plan.start is None or minutes == math.inf:
-        return duration(minutes)
-    moment = clock_time(plan.start, minutes)
-    return f"{moment:%a %d %b %H:%M}" if minutes > _WEEK_MIN else f"{moment:%a %H:%M}"
+    return Clock(plan.start, minutes).label(minutes)
 
 
 def _title(job: Mapping[str, Any]) -> str:

@@ -56,6 +56,10 @@ def test_encodings(saved, encoding):
     assert jobs_of(saved(CLEAN, encoding)) == RIGHT
 
 
+def test_zeros_that_pad_a_short_file_do_not_make_it_utf_16(saved):
+    assert jobs_of(saved(CLEAN + "\0" * 512, "utf-8")) == RIGHT
+
+
 @pytest.mark.parametrize(("bus", "code_page"), [("łódź", "cp1250"), ("цех", "cp1251")])
 def test_the_feeders_names_tell_the_code_page(saved, bus, code_page):
     damage = read_damage(saved(f"element,repair_min\nbus.{bus},5\n", code_page), FEEDER)

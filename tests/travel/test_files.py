@@ -32,6 +32,7 @@ def total_km(roads):
         ("unzipped by the browser.osm.gz", str.encode),
         ("Städtchen.XML", lambda text: text.encode("utf-8-sig")),
         ("map", lambda text: text.encode("utf-16")),
+        ("no mark.osm", lambda text: text.encode("utf-16-be")),
         (
             "ansi.osm",
             lambda text: f'<?xml version="1.0" encoding="cp1252"?><!--ä-->{text}'.encode("cp1252"),

@@ -14,6 +14,7 @@ from typing import Any
 
 from restoration._errors import InputError, writing_scratch
 from restoration._files import cache
+from restoration._files.documents import wide_encoding
 from restoration._travel.geometry import Bounds
 from restoration._travel.roads import osm
 from restoration._travel.roads.data import FORMAT, Link, RoadData, assemble, too_large
@@ -107,7 +108,7 @@ def _for_osmium(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
 def _decoded(chunks: Iterator[bytes]) -> Iterator[str]:
     """Only names can be spelt wrong by this, and they are not used."""
     first = next(chunks)
-    encoding = "utf-16" if b"\0" in first[:4] else "utf-8-sig"
+    encoding = wide_encoding(first) or "utf-8-sig"
     return codecs.iterdecode(chain([first], chunks), encoding, errors="replace")
 
 
