@@ -25,7 +25,7 @@ class Feature(NamedTuple):
     shape: Any
 
 
-def read_features(source: Any, label: str) -> tuple[list[Feature], Any]:
+def read_features(source: Any, label: str, most: int | None = None) -> tuple[list[Feature], Any]:
     """Those of GeoJSON, of what can give it, or of a list of either; and any CRS that it names."""
     import shapely.geometry
 
@@ -37,7 +37,7 @@ def read_features(source: Any, label: str) -> tuple[list[Feature], Any]:
     if not isinstance(listed, list | tuple):
         raise InputError(f"{label} is not GeoJSON, whose features must be a list. Export it again.")
     features = []
-    for number, given in enumerate(listed, 1):
+    for number, given in enumerate(listed[:most], 1):
         problem = f"{label}, feature {number} is not a valid GeoJSON point, line or polygon"
         with taking_apart(problem, "Export it again.", shapely.errors.ShapelyError):
             each = getattr(given, "__geo_interface__", given)

@@ -58,32 +58,28 @@ class Roads:
         import networkx
 
         roads = self._data
-        highways = sorted(
-            {str(name) for each in roads.tags.flat for name in np.ravel(each["highway"])}
-        )
-        graph = networkx.MultiDiGraph(crs="EPSG:4326", simplified=True, highways=highways)
+        highways = {str(name) for each in roads.tags.flat for name in np.ravel(each["highway"])}
+        graph = networkx.MultiDiGraph(crs="EPSG:4326", simplified=True, highways=sorted(highways))
         if roads.anchor is not None:
             graph.graph["feeder_anchor"] = roads.anchor
         street_counts = np.bincount(roads.ends.ravel()).tolist()
-        for road, sides in zip(self.to_geodataframe().itertuples(), roads.tags, strict=True):
-            for tail, head, minutes, line, backward in (
-                (road.u, road.v, road.forward_min, road.geometry, False),
-                (road.v, road.u, road.backward_min, road.geometry.reverse(), True),
-            ):
-                x, y = line.coords[0]
-                graph.add_node(tail, x=x, y=y, street_count=street_counts[tail])
-                if math.isfinite(minutes):
-                    graph.add_edge(
-                        tail,
-                        head,
-                        osmid=road.osmid[0] if len(road.osmid) == 1 else list(road.osmid),
-                        **copy.deepcopy(sides[int(backward)]),
-                        oneway=math.isinf(road.backward_min),
-                        reversed=backward,
-                        length=road.length_m,
-                        travel_time=minutes * 60,
-                        geometry=line,
-                    )
+        for link, side in np.ndindex(roads.ends.shape):
+            tail, head = roads.ends[link, :: -1 if side else 1].tolist()
+            line = roads.lines[link].reverse() if side else roads.lines[link]
+            (x, y), ways = line.coords[0], roads.ways[link]
+            graph.add_node(tail, x=x, y=y, street_count=street_counts[tail])
+            if math.isfinite(minutes := roads.minutes.item(link, side)):
+                graph.add_edge(
+                    tail,
+                    head,
+                    osmid=ways[0] if len(ways) == 1 else list(ways),
+                    **copy.deepcopy(roads.tags.item(link, side)),
+                    oneway=math.isinf(roads.minutes[link, 1]),
+                    reversed=bool(side),
+                    length=roads.metres.item(link),
+                    travel_time=minutes * 60,
+                    geometry=line,
+                )
         return graph
 
     def __repr__(self) -> str:

@@ -87,7 +87,7 @@ def _from_table(source: Any) -> Iterator[Closure]:
 
 
 def _from_features(source: Any, label: str) -> Iterator[Closure]:
-    features, crs = read_features(source, label)
+    features, crs = read_features(source, label, most=MAX_CLOSURES + 1)
     project = to_lonlat(crs, label)
     for number, (_, properties, shape) in enumerate(features, 1):
         where, name = f"{label}, feature {number}", values.text(properties.get("name"))

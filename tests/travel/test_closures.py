@@ -245,6 +245,7 @@ def test_no_closures_yet(roads, tmp_path, content):
         ("way_id\n1\n1.23E+09\n", r"row 3: '1\.23E\+09' is not"),
         ("street\nMill Lane\n", "no closure header"),
         ("1 2 3 4", "the limit is 3"),
+        (json.dumps([BARRIER] * 4 + ["never read"]), "the limit is 3"),
     ],
 )
 def test_bad_closures(roads, tmp_path, monkeypatch, content, message):
