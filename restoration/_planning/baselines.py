@@ -1,12 +1,10 @@
 """What a dispatcher's rules would cost. A plan is set beside them, and is never worse."""
 
-from dataclasses import replace
-
 from restoration._planning.case import Case
 from restoration._planning.metrics import reliability
 from restoration._planning.records import TIES_OPEN, Baseline
 from restoration._solver.problem import Problem, Routes
-from restoration._solver.solution import Solution
+from restoration._solver.solution import Solution, rerouted
 from restoration._solver.timeline import timeline
 
 
@@ -22,8 +20,7 @@ def at_least_the_rules(case: Case, solution: Solution) -> Solution:
         objective = timeline(problem, routes).objective
         moving = max(0.0, _moving_cost(problem, routes) - _moving_cost(problem, solution.routes))
         if objective + moving < solution.objective:
-            bound = min(solution.lower_bound, objective)
-            solution = replace(solution, routes=routes, objective=objective, lower_bound=bound)
+            solution = rerouted(solution, routes, objective, proven=False)
     return solution
 
 

@@ -19,7 +19,7 @@ from restoration._progress import Progress
 from restoration._replay.trace import trace_repairs
 from restoration._solver.problem import Routes
 from restoration._solver.settings import Settings
-from restoration._solver.solution import Solution
+from restoration._solver.solution import Solution, rerouted
 from restoration._solver.timeline import broken_rules, timeline
 from restoration._tables.order import Order
 
@@ -98,14 +98,7 @@ def _solution(case: Case, routes: Routes, best: Solution, *, is_allowed: bool) -
     objective = timeline(case.problem, routes).objective
     is_equal = math.isclose(objective, best.objective, rel_tol=1e-12)
     is_proven = is_allowed and is_equal and best.status == "optimal"
-    return replace(
-        best,
-        status="optimal" if is_proven else "feasible",
-        objective=objective,
-        lower_bound=objective if is_proven else min(best.lower_bound, objective),
-        routes=routes,
-        interrupted=False,
-    )
+    return rerouted(replace(best, interrupted=False), routes, objective, proven=is_proven)
 
 
 def _replay_part(

@@ -9,8 +9,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from restoration._feeder.data import FeederData, Member
 from restoration._options import Isolation
 from restoration._planning.isolation import Outages
 from restoration._planning.phase_graph import PhaseGraph
+from restoration._solver.bits import as_flags, union
 from restoration._solver.problem import Flags, Ints
 
 
@@ -64,10 +64,10 @@ class Topology:
     def precedence(self, elements: Sequence[str]) -> Precedence:
         """The forest for damaged elements. One that is listed twice needs two repairs."""
         needs = self._needs(elements)
-        load_needs = [_union(needs[node] for node in nodes) for nodes in self.load_nodes]
+        load_needs = [union(needs[node] for node in nodes) for nodes in self.load_nodes]
         by_load = sorted(set(load_needs) - {0}, key=int.bit_count)
         sets = by_load + sorted(set(needs) - {0, *by_load}, key=int.bit_count)
-        flags = _flags(sets, len(elements))
+        flags = as_flags(sets, len(elements))
         # What darkens more lies higher. Loads decide, and bare conductors only break ties.
         top_down = np.lexsort((-flags.sum(axis=0), -flags[: len(by_load)].sum(axis=0)))
         parent, lowest = _chain_up(flags, top_down)
@@ -102,7 +102,7 @@ class Topology:
     def darkened(self, damage: Iterable[tuple[str, int]], what_ifs: int) -> list[int]:
         """For each load, the what-ifs in which it is dark, given those of each damaged element."""
         lit, everything = self.graph.supplied(self._out(damage), what_ifs), (1 << what_ifs) - 1
-        return [_union(everything ^ lit[node] for node in nodes) for nodes in self.load_nodes]
+        return [union(everything ^ lit[node] for node in nodes) for nodes in self.load_nodes]
 
     def bus_restored_min(self, repairs: Sequence[tuple[str, float]]) -> dict[str, float]:
         """When all the phases of each bus are back. Buses with no supply are left out."""
@@ -143,7 +143,7 @@ class Topology:
         """Refuse a node that stays dark when all that it needs is repaired, and nothing else."""
         what_if = {repaired: bit for bit, repaired in enumerate(set(needs))}
         still_out = {
-            faults: _union(1 << bit for repaired, bit in what_if.items() if faults & ~repaired)
+            faults: union(1 << bit for repaired, bit in what_if.items() if faults & ~repaired)
             for faults in set(out_until.values())
         }
         out = {name: still_out[faults] for name, faults in out_until.items()}
@@ -151,18 +151,6 @@ class Topology:
         for node, repaired in enumerate(needs):
             if self.graph.intact[node] and not lit[node] >> what_if[repaired] & 1:
                 raise NoForestError
-
-
-def _union(sets: Iterable[int]) -> int:
-    return reduce(or_, sets, 0)
-
-
-def _flags(sets: list[int], count: int) -> Flags:
-    """A row for each set, and a column for each fault."""
-    width = (count + 7) // 8
-    packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in sets), np.uint8)
-    bits = np.unpackbits(packed.reshape(len(sets), width), axis=1, count=count, bitorder="little")
-    return bits.astype(np.bool_)
 
 
 def _chain_up(sets: Flags, top_down: NDArray[np.intp]) -> tuple[Ints, list[int]]:

@@ -11,11 +11,10 @@ from restoration._feeder.data import FeederData
 from restoration._feeder.sheet import Limits, SheetStep, SwitchRule
 from restoration._progress import Progress, silent
 from restoration._replay.district import Share, trace_members
+from restoration._replay.operations import TOLERANCE_MIN
 from restoration._replay.records import Trace
 from restoration._replay.timetable import Timetable
 from restoration._workers import IN_THIS_PROCESS, Workers
-
-_TOLERANCE_MIN = 1e-6
 
 
 def trace_repairs(
@@ -84,8 +83,8 @@ def _in_order(sheet: Sequence[SheetStep], finishes: list[float]) -> tuple[SheetS
     for row in sheet:
         if not 0 <= row.minute < math.inf:
             raise InputError(f"{row.element} is worked at minute {row.minute:g}. Give 0 or more.")
-        near = finishes[: bisect_right(finishes, row.minute + _TOLERANCE_MIN)][-1:]
-        is_near = near and near[0] >= row.minute - _TOLERANCE_MIN
+        near = finishes[: bisect_right(finishes, row.minute + TOLERANCE_MIN)][-1:]
+        is_near = near and near[0] >= row.minute - TOLERANCE_MIN
         rows.append(row._replace(minute=near[0] if is_near else float(row.minute)))
     return tuple(sorted(rows, key=lambda row: row.minute))
 

@@ -1,6 +1,6 @@
 """The solver's answer."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from restoration._solver.problem import Routes
@@ -59,6 +59,17 @@ class Solution:
             for number, route in enumerate(self.routes)
         )
         return "\n".join([head, *routes])
+
+
+def rerouted(solution: Solution, routes: Routes, objective: float, *, proven: bool) -> Solution:
+    """Other routes for the same problem, under a bound that is not above their objective."""
+    return replace(
+        solution,
+        status="optimal" if proven else "feasible",
+        objective=objective,
+        lower_bound=objective if proven else min(solution.lower_bound, objective),
+        routes=routes,
+    )
 
 
 def _whole_if_possible(value: float) -> float:

@@ -84,8 +84,10 @@ class Driving(Geography):
         return self._lonlat(self._roads.lines[self._roads.closed])
 
     def cut_off(self, jobs: Sequence[Site], depots: Sequence[Site]) -> list[int]:
+        if not jobs:
+            return []
         sites = shapely.points(self._plane.metres(self._points([*depots, *jobs])))
-        return self._snapper.cut_off(sites, len(depots)) if jobs else []
+        return self._snapper.cut_off(sites, len(depots))
 
     def _between(self, sites: Sequence[Site], points: Floats) -> Travel:
         labels = [site.label for site in sites]

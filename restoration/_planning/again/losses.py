@@ -9,6 +9,7 @@ import numpy as np
 
 from restoration._planning.again.jobs import Progressed
 from restoration._planning.territory import Territory
+from restoration._solver.bits import as_flags
 from restoration._tables.previous import Previous
 from restoration._tables.storm_log import LoggedJob, StormLog, Transfer
 
@@ -34,11 +35,10 @@ def lost_customer_minutes(territory: Territory, log: StormLog) -> float:
     customers: dict[int, float] = defaultdict(float)
     for at, load in enumerate(territory.feeder.loads):
         customers[dark[at] & ~through_ties[load.name]] += territory.customers.count.item(at)
-    lengths, width = np.diff(moments), len(moments) // 8 + 1
+    lengths = np.diff(moments)
 
     def minutes(stretches: int) -> float:
-        packed = np.frombuffer(stretches.to_bytes(width, "little"), np.uint8)
-        return float(np.unpackbits(packed, count=len(lengths), bitorder="little") @ lengths)
+        return float(as_flags([stretches], len(moments))[0, :-1] @ lengths)
 
     return math.fsum(count * minutes(stretches) for stretches, count in customers.items())
 

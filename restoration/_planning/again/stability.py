@@ -10,7 +10,7 @@ from restoration._planning.case import Case
 from restoration._solver.dispatcher import completed
 from restoration._solver.problem import Problem, Routes
 from restoration._solver.rules import Rules
-from restoration._solver.solution import Solution
+from restoration._solver.solution import Solution, rerouted
 from restoration._solver.timeline import broken_rules, timeline
 from restoration._tables.storm_log import LoggedJob
 
@@ -67,13 +67,7 @@ def steadier(problem: Problem, solution: Solution) -> Solution:
     if objective - solution.objective >= least_gain:
         return solution
     is_proven = objective <= solution.lower_bound * (1 + 1e-12)
-    return replace(
-        solution,
-        routes=routes,
-        objective=objective,
-        lower_bound=objective if is_proven else solution.lower_bound,
-        status="optimal" if is_proven else "feasible",
-    )
+    return rerouted(solution, routes, objective, proven=is_proven)
 
 
 def stability_rule(problem: Problem, gain_pct: float) -> list[str]:

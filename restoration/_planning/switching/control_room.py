@@ -128,10 +128,10 @@ class ControlRoom:
         """The switching for some routes. A visit that serves nothing is struck from them."""
         while True:
             times = timeline(self.case.problem, routes)
-            switched, idle = [], set()
+            finish_min, switched, idle = self._finish_min(times), [], set()
             for feeder, visits in enumerate(self._visits):
                 worked_min = {link: times.finish.item(job) for link, job in visits.items()}
-                found = self._transfers(feeder, times, worked_min, least_share, kept_open)
+                found = self._transfers(feeder, finish_min, worked_min, least_share, kept_open)
                 switched.append(found)
                 idle |= {job for link, job in visits.items() if not _is_worked(found.course, link)}
             if idle.isdisjoint(chain(*routes)):
@@ -153,15 +153,14 @@ class ControlRoom:
 
     def as_if_all_were_visited(self, routes: Routes, least_share: float) -> Candidate:
         """No plan, but it shows which limits manual switching would meet, and what to open."""
-        times, switched = timeline(self.case.problem, routes), []
-        finish_min = self._finish_min(times)
+        finish_min, switched = self._finish_min(timeline(self.case.problem, routes)), []
         for feeder, network in enumerate(self.networks):
             worked_min = {
                 link: max([minutes, *(finish_min[job] for job in network.links[link].jobs)])
                 for link, minutes in network.manual_min.items()
                 if (feeder, link) not in self._unreachable
             }
-            switched.append(self._transfers(feeder, times, worked_min, least_share, ()))
+            switched.append(self._transfers(feeder, finish_min, worked_min, least_share, ()))
         return Candidate(routes, tuple(switched))
 
     def is_cheap_to_confirm(self, candidate: Candidate) -> bool:
@@ -206,14 +205,14 @@ class ControlRoom:
     def _transfers(
         self,
         feeder: int,
-        times: Timeline,
+        finish_min: Sequence[float],
         worked_min: Mapping[int, float],
         least_share: float,
         kept_open: Collection[tuple[int, int]],
     ) -> Switched:
-        network, finish_min = self.networks[feeder], self._finish_min(times)
+        network = self.networks[feeder]
         visited = {link: minute for link, minute in worked_min.items() if math.isfinite(minute)}
-        last_repair_min = float(times.finish[: len(self.case.jobs)].max(initial=0.0))
+        last_repair_min = max(finish_min[: len(self.case.jobs)], default=0.0)
         moments = Moments(network, finish_min, visited, last_repair_min)
         own = {tie for each, tie in kept_open if each == feeder}
         normal = Course.normal(network, moments)

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from restoration._planning.switching.network import Arc, Network
+from restoration._solver.bits import union
 
 # Feeding the dark end of another tie is worth this weight, since a second transfer may follow.
 _TIE_END_WEIGHT = 1e-7
@@ -116,10 +117,7 @@ class Course:
     @property
     def with_ties(self) -> int:
         """The moments at which any tie is closed."""
-        moments = 0
-        for tie in self.network.ties:
-            moments |= self.closed[tie]
-        return moments
+        return union(self.closed[tie] for tie in self.network.ties)
 
     @cached_property
     def neutral(self) -> dict[int, int]:

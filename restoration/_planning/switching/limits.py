@@ -1,5 +1,6 @@
 """Hold a course to the limits, with as few power flows as will do."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from restoration._planning.switching.bench import Breach, State
@@ -7,6 +8,7 @@ from restoration._planning.switching.course import Course, each
 from restoration._planning.switching.flows import PowerFlows
 from restoration._planning.switching.network import Arc, Network
 from restoration._planning.zones import GRID
+from restoration._solver.bits import union
 
 _CHEAP_SHARE, _AFFORDABLE_SHARE = 0.02, 0.3
 UNKNOWN = Breach("time", "", 0.0)
@@ -89,7 +91,7 @@ class Verdicts:
         if self._flows.share_of(self._network, len(states)) > _AFFORDABLE_SHARE:
             return None
         for number, state in enumerate(states):
-            whole = sum(area.arcs for area in set(self._areas(course, 1 << number).values()))
+            whole = _all_arcs(self._areas(course, 1 << number).values())
             if course.with_ties >> number & 1 and whole not in self._solved:
                 if found := self._flows.first_breach(self._network, [state], caution=0):
                     return number, found[1]
@@ -119,7 +121,7 @@ class Verdicts:
 
     def _breach(self, course: Course, moment: int) -> Breach | None:
         areas = set(self._areas(course, moment).values())
-        whole = sum(area.arcs for area in areas)
+        whole = _all_arcs(areas)
         if self._solved.get(whole):
             return self._solved[whole]
         if breach := next(
@@ -143,7 +145,7 @@ class Verdicts:
 
     def _remember(self, course: Course, moment: int, breach: Breach) -> None:
         areas = self._areas(course, moment)
-        whole = sum(area.arcs for area in set(areas.values()))
+        whole = _all_arcs(areas.values())
         area = areas.get(zone_at(self._network, breach.place))
         self._solved[whole] = breach
         if breach.grows_with_load and area and area.has_tie and not self._is_wary:
@@ -166,6 +168,11 @@ class Verdicts:
             zone: _Area(arcs[top], capacitors.get(top, 0), top in with_tie)
             for zone, top in head.items()
         }
+
+
+def _all_arcs(areas: Iterable[_Area]) -> int:
+    """What tells one state of the whole feeder from another."""
+    return union(area.arcs for area in areas)
 
 
 def zone_at(network: Network, place: str) -> int:

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from restoration._feeder.data import Member
+from restoration._feeder.sheet import Action
 from restoration._planning.case import Case
 from restoration._planning.supply import LoadSupply, side_by_side
 from restoration._planning.switching.network import Network
-from restoration._planning.switching.sheet import ACTION_ORDER
 from restoration._planning.switching_data import SwitchingData, SwitchingRules
 from restoration._solver.supply import Gate
+
+# Break before make, so that no loop is closed even for a moment.
+_ACTION_ORDER: tuple[Action, ...] = ("open", "neutral", "close", "automatic")
 
 
 class MemberNetworks:
@@ -59,11 +62,11 @@ class MemberNetworks:
         return side_by_side([every[member.name] for member in self._feeder.members])
 
     def switching(self, described: Sequence[SwitchingData]) -> SwitchingData:
-        """The sheet of each network as one."""
+        """The sheet of each network as one, in the order in which it is carried out."""
         parts = list(zip((member.prefix for member in self.struck), described, strict=True))
         steps = (s._replace(element=at + s.element) for at, data in parts for s in data.steps)
         return SwitchingData(
-            tuple(sorted(steps, key=lambda step: (step.minute, ACTION_ORDER.index(step.action)))),
+            tuple(sorted(steps, key=lambda step: (step.minute, _ACTION_ORDER.index(step.action)))),
             tuple(
                 feed._replace(tie=at + feed.tie, buses=tuple(at + bus for bus in feed.buses))
                 for at, data in parts

@@ -23,7 +23,7 @@ from restoration._progress import silent
 from restoration._solver.methods import run_method, warm_up
 from restoration._solver.problem import Routes
 from restoration._solver.settings import Settings
-from restoration._solver.solution import Solution
+from restoration._solver.solution import Solution, rerouted
 from restoration._solver.supply import Gate
 from restoration._solver.timeline import timeline
 
@@ -60,15 +60,13 @@ def plan_switching(
         case, routes = search.without_switching()
         objective = ties_open.objective
     is_proven = objective <= search.lower_bound * (1 + _TOLERANCE)
-    return case, replace(
+    searched = replace(
         ties_open,
-        status="optimal" if is_proven else "feasible",
-        objective=objective,
-        lower_bound=objective if is_proven else search.lower_bound,
-        routes=routes,
+        lower_bound=search.lower_bound,
         seconds=ties_open.seconds + time.perf_counter() - began_s,
         interrupted=search.is_interrupted,
     )
+    return case, rerouted(searched, routes, objective, proven=is_proven)
 
 
 def warm_up_switching(case: Case, settings: Settings) -> None:

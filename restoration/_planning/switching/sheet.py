@@ -13,8 +13,6 @@ from restoration._planning.switching.transfers import Switched
 from restoration._planning.switching_data import LimitStop, SwitchingData, TieFeed
 from restoration._planning.zones import GRID
 
-# Break before make, so that no loop is closed even for a moment.
-ACTION_ORDER: tuple[Action, ...] = ("open", "neutral", "close", "automatic")
 _LIMIT_WORDS = {
     "undervoltage": "the voltage",
     "overvoltage": "the voltage",
@@ -27,7 +25,7 @@ def switching_data(
 ) -> SwitchingData:
     """Describe a course. `visits` has the crew at each manual link, and when it arrives.
 
-    `prefix` goes before each name within a reason.
+    `prefix` goes before each name within a reason. `MemberNetworks` puts the steps in order.
     """
     course, stops = switched
     network, moments = course.network, course.moments
@@ -55,7 +53,7 @@ def switching_data(
     name_of = [link.elements[0] for link in network.links]
     named = (LimitStop(name_of[tie.link], name_of[arc.link], *breach) for tie, arc, breach in stops)
     return SwitchingData(
-        tuple(sorted(steps, key=lambda step: (step.minute, ACTION_ORDER.index(step.action)))),
+        tuple(steps),
         tuple(feeds),
         tuple(named),
         {

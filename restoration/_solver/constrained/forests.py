@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from restoration._solver.bits import as_flags
 from restoration._solver.calendars import Calendar
 from restoration._solver.constrained.model import Layout
 from restoration._solver.constrained.network import always_needed, fed_by
@@ -59,10 +60,7 @@ def forest_of(count: int, needed: list[int], weight: Floats) -> tuple[Ints, Ints
     weighted, members, behind = np.flatnonzero(weight).tolist(), {}, np.zeros(count)
     for node in weighted:
         if needed[node] not in members:
-            packed = np.frombuffer(needed[node].to_bytes(count // 8 + 1, "little"), np.uint8)
-            members[needed[node]] = (
-                np.unpackbits(packed, bitorder="little").view(np.bool_).nonzero()[0]
-            )
+            members[needed[node]] = np.flatnonzero(as_flags([needed[node]], count))
         behind[members[needed[node]]] += weight[node]
     parent: dict[int, int] = {}
     lowest = dict.fromkeys(members, -1)

@@ -1,12 +1,13 @@
 """The supply as a small graph of nodes, the jobs and then the gates, with the same times."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from restoration._solver.bits import union
 from restoration._solver.problem import Problem
 from restoration._solver.supply import Gate, Supply
 
@@ -147,13 +148,13 @@ def _drop_needless(network: Network) -> Network:
         inputs, needs_all, earliest = old[number]
         times = [fixed[source] for source in inputs if source in fixed]
         if needs_all:
-            implied = _union(needed[source] ^ 1 << source for source in inputs)
+            implied = union(needed[source] ^ 1 << source for source in inputs)
             kept = [each for each in inputs if each not in fixed and not implied >> each & 1]
             earliest = max([earliest, *times])
         elif times and min(times) <= earliest:
             kept = []
         else:
-            rivals = _union(1 << source for source in inputs) | 1 << number
+            rivals = union(1 << source for source in inputs) | 1 << number
             kept = [each for each in inputs if needed[each] & rivals == 1 << each]
         if not kept:
             fixed[number] = earliest
@@ -201,10 +202,3 @@ def _quotient(network: Network, same: list[int]) -> Network:
                 kept.append(source)
         nodes.append(Node(tuple([number[source] for source in sources]), needs_all, earliest))
     return Network(jobs, nodes, [number[same[at]] if at >= 0 else -1 for at in network.node_of])
-
-
-def _union(sets: Iterable[int]) -> int:
-    bits = 0
-    for each in sets:
-        bits |= each
-    return bits

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from restoration._solver.bits import as_flags
 from restoration._solver.budget import SLICE_WORK, Budget
 from restoration._solver.constrained.kernels.labels import (
     BITS,
@@ -123,8 +124,7 @@ def _dark_by_set(layout: Layout, time: float) -> Floats:
             again, on[node] = again or bits != on[node], bits
     dark, weight = np.zeros(size), layout.model.nodes["weight"]
     for node in np.flatnonzero(weight).tolist():
-        packed = np.frombuffer(on[node].to_bytes(size // 8 + 1, "little"), np.uint8)
-        dark += weight[node] * np.unpackbits(~packed, count=size, bitorder="little")
+        dark += weight[node] * ~as_flags([on[node]], size)[0]
     return dark
 
 
