@@ -1,6 +1,6 @@
-"""What the annealers with and without rules share: their random numbers and their segments."""
+"""What the annealers with and without rules share: random numbers, related jobs and segments."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ _LONGEST_REVERSAL = 30
 _ALLOWANCE = -np.log((np.arange(1024) + 0.5) / 1024)
 
 Random = NDArray[np.uint64]
+_Numbers = NDArray[np.integer[Any]]
 
 
 class Segment(NamedTuple):
@@ -35,6 +36,21 @@ def draw_allowance(random: Random) -> float:
     """How many times its temperature a move may cost."""
     allowance: float = _ALLOWANCE[int(draw(random) * len(_ALLOWANCE))]
     return allowance
+
+
+@lean_subroutine
+def near_in_space(near: _Numbers, job: int, share: float) -> int:
+    """The neighbour of a job that a drawn `share` picks, the nearest most often."""
+    related: int = 0 + near[job, int(share * share * near.shape[1])]
+    return related
+
+
+@lean_subroutine
+def near_in_time(rank: _Numbers, by_time: _Numbers, crews: int, job: int, share: float) -> int:
+    """The same among the jobs that are finished at about the same time, each as often."""
+    low, high = max(0, rank[job] - crews - 3), min(len(rank), rank[job] + crews + 4)
+    related: int = 0 + by_time[low + int(share * (high - low))]
+    return related
 
 
 @lean_subroutine

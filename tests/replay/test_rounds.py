@@ -40,7 +40,7 @@ def test_rounds_read_what_single_steps_do(tmp_path, monkeypatch, seed, loops):
     assert loops or len(solves) < 10
 
 
-def test_a_sample_of_steps_is_judged_and_says_so(tmp_path, monkeypatch, in_process):
+def test_a_sample_of_steps_is_judged_and_says_so(tmp_path, monkeypatch, no_children):
     monkeypatch.setattr("restoration._replay.limits._SAMPLED_NODE_STEPS", 0)
     feeder, finish_min = random_storm(tmp_path, 0, 0)
     steps = trace_repairs(feeder, list(finish_min.items())).steps

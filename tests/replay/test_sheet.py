@@ -8,7 +8,7 @@ from restoration._feeder.sheet import Limits, SheetStep, SwitchRule
 from restoration._replay.trace import trace_repairs
 from tests.feeder.small import BASES, read
 
-pytestmark = pytest.mark.usefixtures("in_process")
+pytestmark = pytest.mark.usefixtures("no_children")
 
 # s - a = b - c ~ e - d - s, where = is a switch and ~ the tie.
 RING = """New Circuit.ring basekv=12.47 bus1=s mvasc3=1e7 mvasc1=1e7

@@ -126,7 +126,7 @@ def a_plan(**rules):
     }
 
 
-def test_a_plan_brings_its_sheet_and_its_rules(weak, in_process):
+def test_a_plan_brings_its_sheet_and_its_rules(weak, no_children):
     replay = restoration.replay(weak[1], a_plan())
     assert replay.verified and "Ties: within their limits at each of 1 step" in replay.summary()
     stricter = restoration.replay(weak[1], a_plan(), min_voltage=0.917)
@@ -141,7 +141,7 @@ def test_a_plan_brings_its_sheet_and_its_rules(weak, in_process):
         restoration.replay(weak[1], a_plan() | {"switching": ["close"]})
 
 
-def test_loads_that_wait_for_blocked_work_agree(weak, in_process):
+def test_loads_that_wait_for_blocked_work_agree(weak, no_children):
     waiting = {"restored_min": None, "state": "waiting"}
     plan = a_plan() | {"repairs": [], "switching": [], "blocked": [{"element": "line.sa"}]}
     plan["loads"] = [load | waiting if load["restored_min"] else load for load in plan["loads"]]
@@ -149,7 +149,7 @@ def test_loads_that_wait_for_blocked_work_agree(weak, in_process):
     assert len(restoration.replay(weak[1], plan | {"blocked": []}).mismatches) == 3
 
 
-def test_an_own_sheet_is_scored_and_must_bring_all_back(weak, in_process):
+def test_an_own_sheet_is_scored_and_must_bring_all_back(weak, no_children):
     schedule = pd.DataFrame({"element": ["sa"], "finish_min": [60]})
     rows = [(10, "ab", "open"), (10, "tie", "close"), (60, "tie", "open"), (60, "ab", "close")]
     sheet = pd.DataFrame(rows, columns=["minute", "element", "action"])
@@ -159,7 +159,7 @@ def test_an_own_sheet_is_scored_and_must_bring_all_back(weak, in_process):
     assert [each["load"] for each in dark] == ["load.b", "load.c"]
 
 
-def test_a_plans_own_files_read_back(weak, in_process, tmp_path):
+def test_a_plans_own_files_read_back(weak, no_children, tmp_path):
     damage = pd.DataFrame({"element": ["sa"], "repair_min": [60]})
     options = {"switching": "remote", "start": "2026-03-08 01:58", "timezone": "America/Chicago"}
     plan = restoration.plan(weak[1], damage, out=tmp_path, time_limit=0.5, **options)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver.calendars import Calendar
-from restoration._solver.constrained.kernels.records import CREW, JOB, NODE, PRICES, Model, Records
+from restoration._solver.constrained.kernels.records import CREW, JOB, NODE, PRICES, Model
 from restoration._solver.constrained.network import (
     Network,
     Node,
@@ -19,6 +19,7 @@ from restoration._solver.constrained.network import (
     supply_of,
 )
 from restoration._solver.problem import Problem, calendars, eligible
+from restoration._solver.record_types import Records
 from restoration._solver.rules import Rules
 
 _OVERDUE = 10

@@ -2,7 +2,15 @@
 
 from typing import NamedTuple
 
-from restoration._solver.annealing import Random, Segment, draw, draw_allowance, untangled
+from restoration._solver.annealing import (
+    Random,
+    Segment,
+    draw,
+    draw_allowance,
+    near_in_space,
+    near_in_time,
+    untangled,
+)
 from restoration._solver.fleet.delta import accept_or_reject
 from restoration._solver.fleet.exchange import draft_exchange, estimate
 from restoration._solver.fleet.model import Fleet
@@ -60,14 +68,10 @@ def anneal(fleet: Fleet, state: State, moves: Moves, work: float) -> None:
 @lean_subroutine
 def _related(moves: Moves, crews: int, fault: int, in_space: bool) -> int:
     """A fault near this one, or one that is finished at about the same time."""
-    near, sampling, share = moves.nearby.near, moves.sampling, draw(moves.random)
+    sampling, share = moves.sampling, draw(moves.random)
     if in_space:
-        related: int = 0 + near[fault, int(share * share * near.shape[1])]
-    else:
-        low = max(0, sampling.rank[fault] - crews - 3)
-        high = min(len(sampling.rank), sampling.rank[fault] + crews + 4)
-        related = 0 + sampling.by_time[low + int(share * (high - low))]
-    return related
+        return near_in_space(moves.nearby.near, fault, share)
+    return near_in_time(sampling.rank, sampling.by_time, crews, fault, share)
 
 
 @lean_subroutine

@@ -58,7 +58,7 @@ class Pool(NamedTuple):
 
 
 def horn_bound(fleet: Fleet, limits: Earliest, horizon: float) -> float:
-    """Horn's optimum for one machine, reversed into time by the capacity of all the crews.
+    """Horn's optimum for one machine, turned into time by the capacity of all the crews.
 
     A fault is not lit before the crews can have done all the jobs lit up to it. That order puts
     parents first, so the weighted mean of those amounts of work is at least Horn's. By Jensen's

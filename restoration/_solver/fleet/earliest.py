@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver.dispatch import shortest_drive
-from restoration._solver.fleet.model import Fleet, Records, original_numbers
+from restoration._solver.fleet.model import Fleet, original_numbers
 from restoration._solver.problem import Floats, Ints, Problem
+from restoration._solver.record_types import Records
 
 
 class Earliest(NamedTuple):

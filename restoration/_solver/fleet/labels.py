@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.fleet.earliest import Earliest, after_begun
-from restoration._solver.fleet.model import Fleet, Records, fleet_order, record
+from restoration._solver.fleet.model import Fleet, fleet_order
 from restoration._solver.problem import Floats, Ints
+from restoration._solver.record_types import Records, record
 
 MOST_FAULTS = 62
 MOST_CREWS = 64

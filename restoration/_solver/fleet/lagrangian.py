@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._solver.fleet.model import Fleet, Records, record
+from restoration._solver.fleet.model import Fleet
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.problem import Floats, Ints
+from restoration._solver.record_types import Records, record
 
 BUCKET = record(real="worked capacity scale drop multiplier paid used")
 

@@ -1,7 +1,7 @@
 """A `Problem` as the arrays that the fleet's kernels read."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,20 +9,7 @@ from numpy.typing import NDArray
 from restoration._solver.dispatch import horn_order
 from restoration._solver.jit import lean_subroutine
 from restoration._solver.problem import Floats, Ints, Problem, Routes, eligible
-
-Records = NDArray[Any]
-Record = Any
-
-
-def record(*, real: str = "", whole: str = "", index: str = "") -> np.dtype[Any]:
-    """A record type with the named fields: floats, integers and small indices.
-
-    Indices are unsigned, which spares numba a test for negative ones at each look-up.
-    """
-    kinds = {"f8": real, "i8": whole, "u2": index}
-    fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
-    return np.dtype(fields, align=True)
-
+from restoration._solver.record_types import Record, Records, record
 
 FAULT = record(real="weight repair", whole="place", index="parent end")
 CREW = record(whole="start begun", real="available shift rest")

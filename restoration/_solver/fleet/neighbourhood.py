@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.budget import Budget
-from restoration._solver.fleet.model import Fleet, Records, fleet_order
+from restoration._solver.fleet.model import Fleet, fleet_order
 from restoration._solver.problem import Floats
+from restoration._solver.record_types import Records
 
 Indices = NDArray[np.uint16]
 _NEIGHBOURS = 24

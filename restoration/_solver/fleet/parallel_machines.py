@@ -6,9 +6,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from restoration._solver.fleet.labels import Tables
-from restoration._solver.fleet.model import Records, record
 from restoration._solver.jit import lean_subroutine
 from restoration._solver.problem import Floats, Ints
+from restoration._solver.record_types import Records, record
 
 _NOTE = record(whole="top above block rank", real="lit duration path weight time ratio cost")
 _SPAN = record(real="ratio end weight cost")

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration._solver.fleet.model import Assignment, Fleet, Records, clock, record
+from restoration._solver.fleet.model import Assignment, Fleet, clock
 from restoration._solver.fleet.neighbourhood import Indices
 from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.record_types import Records, record
 
 JOB = record(
     real="finish old_finish worked leg lit_weight penalty suffix held floor ceiling",

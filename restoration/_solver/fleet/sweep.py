@@ -12,9 +12,9 @@ from restoration._solver.budget import SLICE_WORK, Budget
 from restoration._solver.fleet.dominance import drop_dominated, make_dominance
 from restoration._solver.fleet.extension import extend_labels
 from restoration._solver.fleet.labels import Labels, Tables, empty_labels
-from restoration._solver.fleet.model import Records
 from restoration._solver.fleet.parallel_machines import make_scratch
 from restoration._solver.problem import Ints
+from restoration._solver.record_types import Records
 
 TOLERANCE = 1e-12
 """Costs that differ by less than this share are equal but for rounding."""

@@ -18,7 +18,7 @@ from restoration._solver.fleet.sweep import sweep
 from restoration._solver.problem import Problem
 from restoration._solver.settings import Settings
 
-_FUNCTIONS_TO_COMPILE = 66
+_FUNCTIONS_TO_COMPILE = 72
 
 
 def load_kernels(progress: Progress) -> None:

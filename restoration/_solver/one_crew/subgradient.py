@@ -34,6 +34,11 @@ def no_lagrangian(n: int) -> QPathTable:
     return QPathTable(no_demands(n), np.zeros(n), np.zeros((1, n + 1)))
 
 
+def rounding_margin(multipliers: Floats) -> float:
+    """What a bound gives up, so that rounding in sums of multipliers cannot make it too high."""
+    return float((GUARD - 1) * np.abs(multipliers).sum())
+
+
 class Subgradient:
     """Makes tables of q-paths for one problem, whose weights must not all be 0.
 
@@ -68,7 +73,7 @@ class Subgradient:
         evaluate, rounds = partial(self._evaluate, table, sample), min(rounds, _MOST_ROUNDS)
         table.multipliers[:] = ascend(evaluate, start, scale, self._run.cost, rounds)[0]
         self._fill(table, len(table.cheapest) - 1)
-        table.cheapest[:] -= (GUARD - 1) * np.abs(table.multipliers).sum()
+        table.cheapest[:] -= rounding_margin(table.multipliers)
         return table
 
     def q_paths(self, table: QPathTable) -> QPaths:

@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restoration._solver.annealing import Random, Segment, draw, draw_allowance, untangled
+from restoration._solver.annealing import (
+    Random,
+    Segment,
+    draw,
+    draw_allowance,
+    near_in_space,
+    near_in_time,
+    untangled,
+)
 from restoration._solver.constrained.kernels.moves import (
     draft_exchange,
     estimate,
@@ -98,11 +106,9 @@ def _choose_target(model: Model, state: State, sampling: Sampling, job: int) -> 
         if kind < 0.14:
             beside = sampling.picks[int(share * len(sampling.picks))]
         elif kind < 0.56:
-            beside = sampling.near[job, int(share * share * sampling.near.shape[1])]
+            beside = near_in_space(sampling.near, job, share)
         else:
-            low = max(0, sampling.rank[job] - crews - 3)
-            high = min(len(sampling.rank), sampling.rank[job] + crews + 4)
-            beside = sampling.by_time[low + int(share * (high - low))]
+            beside = near_in_time(sampling.rank, sampling.by_time, crews, job, share)
         crew, position = 0 + state.jobs[beside].crew, state.jobs[beside].position + int(2 * side)
     return crew, max(position, int(model.crews[crew].begun >= 0))
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from restoration._solver.constrained.kernels.records import Indices, Model, Record
+from restoration._solver.constrained.kernels.records import Indices, Model
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.problem import Floats
+from restoration._solver.record_types import Record
 
 VISIT_WORK = 45
 

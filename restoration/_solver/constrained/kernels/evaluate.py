@@ -4,8 +4,9 @@ import numpy as np
 
 from restoration._solver.constrained.kernels.clock import VISIT_WORK, visit
 from restoration._solver.constrained.kernels.gates import set_time, update_gates
-from restoration._solver.constrained.kernels.records import FRESH, Model, Record, State
+from restoration._solver.constrained.kernels.records import FRESH, Model, State
 from restoration._solver.jit import lean_kernel, lean_subroutine
+from restoration._solver.record_types import Record
 
 
 @lean_kernel

@@ -10,16 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from restoration._solver.constrained.kernels.clock import visit
-from restoration._solver.constrained.kernels.records import Indices, Model, Records, record
+from restoration._solver.constrained.kernels.records import Indices, Model
 from restoration._solver.jit import lean_kernel, lean_subroutine
 from restoration._solver.problem import Floats, Ints
+from restoration._solver.record_types import Records, record
 
 BITS = 5
 """A key holds the set of jobs done, and then for each crew its last job, or jobs + crew."""
 _LAST = (1 << BITS) - 1
 
-LABEL = record("cost time bound", "parent next job follows", "key")
-PROGRESS = record("cutoff work", "count layer best")
+LABEL = record(real="cost time bound", short="parent next job follows", whole="key")
+PROGRESS = record(real="cutoff work", short="count layer best")
 
 
 class Tables(NamedTuple):

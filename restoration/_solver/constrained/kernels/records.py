@@ -1,40 +1,32 @@
 """The arrays that the kernels read and write."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from restoration._solver.problem import Flags, Floats, Ints
+from restoration._solver.record_types import Records, record
 
-Records = NDArray[Any]
-Record = Any
 Indices = NDArray[np.int32]
 
 FRESH = 2**30
 """The `stale` position of a crew whose times are all up to date."""
 
 
-def record(real: str = "", whole: str = "", long: str = "") -> np.dtype[Any]:
-    """A record type with the named fields: floats, and integers of 32 and of 64 bits."""
-    kinds = {"f8": real, "i8": long, "i4": whole}
-    fields = [(name, kind) for kind, names in kinds.items() for name in names.split()]
-    return np.dtype(fields, align=True)
-
-
 JOB = record(
-    "repair not_before",
-    "place home urgent optional meshed after_from after_to holds_from holds_to",
+    real="repair not_before",
+    short="place home urgent optional meshed after_from after_to holds_from holds_to",
 )
 CREW = record(
-    "available period shift slack overtime least_work leaves",
-    "start begun first_window last_window",
+    real="available period shift slack overtime least_work leaves",
+    short="start begun first_window last_window",
 )
 NODE = record(
-    "earliest weight late_weight promised",
-    "needs_all inputs_from inputs_to feeds_from feeds_to first end",
+    real="earliest weight late_weight promised",
+    short="needs_all inputs_from inputs_to feeds_from feeds_to first end",
 )
-PRICES = record("move overrun horizon", "any_after")
+PRICES = record(real="move overrun horizon", short="any_after")
 
 
 class Model(NamedTuple):
@@ -62,12 +54,14 @@ class Model(NamedTuple):
 
 
 JOB_STATE = record(
-    "leg worked lit_weight penalty behind charge trial", "follows crew position", "stamp"
+    real="leg worked lit_weight penalty behind charge trial",
+    short="follows crew position",
+    whole="stamp",
 )
-NODE_STATE = record("time old_time", "critical old_critical logged queued")
-CREW_STATE = record(whole="length best_length stale scanned drafted unsaved")
-DRAFT = record(whole="crew start length")
-TALLY = record("cost best_cost work", "drafts active logged", "stamp")
+NODE_STATE = record(real="time old_time", short="critical old_critical logged queued")
+CREW_STATE = record(short="length best_length stale scanned drafted unsaved")
+DRAFT = record(short="crew start length")
+TALLY = record(real="cost best_cost work", short="drafts active logged", whole="stamp")
 
 
 class State(NamedTuple):

@@ -24,7 +24,7 @@ from restoration._solver.one_crew.ng.kernels.graph import (
 )
 from restoration._solver.one_crew.ng.kernels.refine import Memory, empty_split, split_nodes
 from restoration._solver.one_crew.run import SLICE_S, Run, Stop, slices
-from restoration._solver.one_crew.subgradient import Subgradient
+from restoration._solver.one_crew.subgradient import Subgradient, rounding_margin
 from restoration._solver.problem import Floats, Ints
 
 _STEPS_PER_TURN = 120
@@ -90,8 +90,7 @@ class NgBound:
 
     def _owed(self, multipliers: Floats) -> float:
         """What a plan costs beyond its walk at least, less a margin for rounding."""
-        margin = (GUARD - 1) * np.abs(multipliers).sum()
-        return float(multipliers.sum() + self._subgradient.bonus - margin)
+        return float(multipliers.sum() + self._subgradient.bonus - rounding_margin(multipliers))
 
     def _limit(self) -> float:
         """The most that the walk of a better plan can cost."""
@@ -150,7 +149,7 @@ class NgBound:
         run, n, demand = self._run, self._run.size, self._subgradient.demands.carried
         onward = np.empty(len(graph.fault))
         self._find_onward(graph, self._multipliers, onward)
-        onward -= (GUARD - 1) * np.abs(self._multipliers).sum()
+        onward -= rounding_margin(self._multipliers)
         faults, memory, onward = graph.fault[1:-1], graph.memory[1:-1].copy(), onward[1:-1]
         cells = (graph.level[1:-1] - demand[faults]) * n + faults
         starts = np.searchsorted(cells, np.arange((demand.sum() + 1) * n + 1))
